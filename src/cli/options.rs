@@ -1,0 +1,80 @@
+//! The flags that say how to compile.
+
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use crate::compile::{Level, Objective, Options};
+use crate::protocol::Scheme;
+
+/// A scheme, or `None` for `auto`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct SchemeChoice(pub Option<Scheme>);
+
+impl ValueEnum for SchemeChoice {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[
+            Self(Some(Scheme::Onehot)),
+            Self(Some(Scheme::Binary)),
+            Self(Some(Scheme::Crt)),
+            Self(None),
+        ]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.0.map_or("auto", Scheme::name)))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct LevelChoice(pub Level);
+
+impl ValueEnum for LevelChoice {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Self(Level::Plain), Self(Level::Paper), Self(Level::Best)]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.0.name()))
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(super) enum ObjectiveChoice {
+    Cards,
+    Shuffles,
+}
+
+#[derive(clap::Args, Default, PartialEq, Eq)]
+#[command(next_help_heading = "Compiling")]
+pub(super) struct CompileFlags {
+    /// How values are written in cards [default: auto, the best of them for the objective]
+    #[arg(long)]
+    pub scheme: Option<SchemeChoice>,
+    /// plain and paper use the paper's protocols; best uses everything [default: best]
+    #[arg(long)]
+    pub level: Option<LevelChoice>,
+    /// The count to make least; the other breaks ties [default: cards]
+    #[arg(long)]
+    pub minimize: Option<ObjectiveChoice>,
+    /// Take the fewest shuffles within N cards
+    #[arg(long, value_name = "N")]
+    pub max_cards: Option<u64>,
+    /// Take the fewest cards within N shuffles [default: 10 times the fewest found]
+    #[arg(long, value_name = "N")]
+    pub max_shuffles: Option<u64>,
+}
+
+impl CompileFlags {
+    pub fn options(&self) -> Options {
+        Options {
+            scheme: self.scheme.and_then(|choice| choice.0),
+            level: self.level.map(|choice| choice.0).unwrap_or_default(),
+            minimize: self.minimize.map(|choice| match choice {
+                ObjectiveChoice::Cards => Objective::Cards,
+                ObjectiveChoice::Shuffles => Objective::Shuffles,
+            }),
+            max_cards: self.max_cards,
+            max_shuffles: self.max_shuffles,
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Where a circuit or protocol comes from.

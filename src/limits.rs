@@ -1,0 +1,16 @@
+//! The sizes past which polycard refuses to work. `docs/limits.md` lists them for users.
+
+/// The most cards in one protocol.
+pub(crate) const CARDS: u64 = 1 << 24;
+
+/// The most steps in one protocol.
+pub(crate) const STEPS: u64 = 1 << 34;
+
+/// The longest one-hot row: the modulus under `onehot`, and each prime power under `crt`.
+pub(crate) const ROW: u64 = 1 << 17;
+
+/// The longest row at levels `plain` and `paper`, whose product lays a square of that side.
+pub(crate) const PAPER_ROW: u64 = 1 << 10;
+
+/// The most bits under `binary` at levels `plain` and `paper`, where steps grow as 4^bits.
+pub(crate) const PAPER_BITS: u32 = 8;

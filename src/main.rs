@@ -1,0 +1,5 @@
+//! The `polycard` command.
+
+fn main() -> std::process::ExitCode {
+    polycard::command_line()
+}

@@ -1,0 +1,152 @@
+//! How a value is written in cards.
+
+use std::fmt;
+
+use super::Cards;
+use crate::ring::{Modulus, from_residues};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Suit {
+    Club,
+    Heart,
+}
+
+/// A way to write values of Z/nZ as one-hot rows: all hearts but for a club at the value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// One row of n cards (Shinagawa et al.).
+    Onehot,
+    /// A row of two cards for each bit, most significant first (Nishida et al.).
+    Binary,
+    /// A row for the residue modulo each prime power of n, smallest first (Ruangwises).
+    Crt,
+}
+
+impl Scheme {
+    pub(crate) const ALL: [Self; 3] = [Self::Onehot, Self::Binary, Self::Crt];
+
+    /// The word for this scheme in files, options and reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Onehot => "onehot",
+            Self::Binary => "binary",
+            Self::Crt => "crt",
+        }
+    }
+}
+
+impl fmt::Display for Scheme {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// A scheme for one modulus: the rows of a commitment, left to right.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Form {
+    pub scheme: Scheme,
+    pub modulus: Modulus,
+    rows: Vec<Modulus>,
+}
+
+impl Form {
+    pub fn new(scheme: Scheme, modulus: Modulus) -> Self {
+        let rows = match scheme {
+            Scheme::Onehot => vec![modulus],
+            Scheme::Binary => vec![Modulus::TWO; modulus.bits() as usize],
+            Scheme::Crt => modulus.prime_powers().iter().map(|power| power.modulus).collect(),
+        };
+        Self { scheme, modulus, rows }
+    }
+
+    /// One row of `size` cards.
+    pub fn row(size: usize) -> Self {
+        Self::new(Scheme::Onehot, Modulus::of_row(size))
+    }
+
+    /// The length of each row.
+    pub fn rows(&self) -> &[Modulus] {
+        &self.rows
+    }
+
+    /// The number of cards. Hold it against a limit before laying any: it can reach 2^64.
+    pub fn width(&self) -> u128 {
+        self.rows.iter().map(|row| row.get()).sum()
+    }
+
+    /// The cards of a commitment, which are the same for every value.
+    pub fn cards(&self) -> Cards {
+        let hearts = self.rows.iter().map(|row| row.largest()).sum();
+        Cards { clubs: self.rows.len() as u64, hearts }
+    }
+
+    /// Where the club lies in each row.
+    pub fn digits(&self, value: u64) -> impl Iterator<Item = u64> {
+        self.rows.iter().enumerate().map(move |(at, row)| match self.scheme {
+            Scheme::Binary => value >> (self.rows.len() - 1 - at) & 1,
+            Scheme::Onehot | Scheme::Crt => row.reduce(value.into()),
+        })
+    }
+
+    /// The value whose clubs lie at `digits`, unless they spell a number past the modulus.
+    pub fn value_of(&self, digits: impl IntoIterator<Item = u64>) -> Option<u64> {
+        let digits = digits.into_iter();
+        let value = match self.scheme {
+            Scheme::Binary => digits.fold(0, |value, bit| value << 1 | bit),
+            Scheme::Onehot => digits.sum(),
+            Scheme::Crt => from_residues(self.modulus, self.rows.iter().copied().zip(digits)),
+        };
+        (value <= self.modulus.largest()).then_some(value)
+    }
+
+    pub fn encode(&self, value: u64) -> Vec<Suit> {
+        let row = |(row, digit): (&Modulus, u64)| {
+            (0..=row.largest()).map(move |at| if at == digit { Suit::Club } else { Suit::Heart })
+        };
+        self.rows.iter().zip(self.digits(value)).flat_map(row).collect()
+    }
+
+    /// The value that `faces` commit to, if they are a commitment.
+    pub fn decode(&self, mut faces: &[Suit]) -> Option<u64> {
+        let mut digits = Vec::with_capacity(self.rows.len());
+        for row in &self.rows {
+            let (row, rest) = faces.split_at_checked(usize::try_from(row.get()).ok()?)?;
+            let club = row.iter().position(|&face| face == Suit::Club)?;
+            if Cards::of(row).clubs != 1 {
+                return None;
+            }
+            digits.push(club as u64);
+            faces = rest;
+        }
+        self.value_of(digits).filter(|_| faces.is_empty())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Suit::{Club as C, Heart as H};
+    use super::*;
+
+    #[test]
+    fn four_in_each_scheme_over_six() {
+        let six = Modulus::of_row(6);
+        for (scheme, faces) in [
+            (Scheme::Onehot, vec![H, H, H, H, C, H]),
+            (Scheme::Binary, vec![H, C, C, H, C, H]),
+            (Scheme::Crt, vec![C, H, H, C, H]),
+        ] {
+            let form = Form::new(scheme, six);
+            assert_eq!(form.encode(4), faces);
+            assert_eq!(form.decode(&faces), Some(4));
+        }
+    }
+
+    #[test]
+    fn other_faces_are_no_commitment() {
+        let form = Form::new(Scheme::Binary, Modulus::of_row(3));
+        for faces in [&[H, C, H, C][..], &[C, C, C, H], &[H, H, C, H], &[C, H], &[C, H, C, H, H]] {
+            assert_eq!(form.decode(faces), None);
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Steps, and a compact list of steps and gadget calls.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Gadget, Suit};
+
+/// A numbered place on the table, for one card.
+pub(crate) type Slot = u32;
+
+/// What a step does with its slots. `docs/format.md` defines each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Action<'a> {
+    /// Lays the protocol's input at this position.
+    Input(u32),
+    Place(&'a [Suit]),
+    /// The slots are this many piles of one size, pile after pile.
+    Shift {
+        piles: u32,
+    },
+    Turn,
+    Align {
+        piles: u32,
+    },
+    Free,
+    Discard,
+    /// Commits the protocol's output at this position.
+    Output(u32),
+    /// Reads the protocol's public result at this position.
+    Result(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Step<'a> {
+    pub action: Action<'a>,
+    pub slots: &'a [Slot],
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Instruction<'a> {
+    Step(Step<'a>),
+    /// The gadget's steps, with its slot `i` standing for `slots[i]`.
+    Call {
+        gadget: &'a Arc<Gadget>,
+        slots: &'a [Slot],
+    },
+}
+
+impl Instruction<'_> {
+    /// Visits the steps that this stands for. `stack` is scratch space, kept between calls.
+    pub fn flatten<E>(
+        self,
+        stack: &mut Vec<Slot>,
+        visit: &mut impl FnMut(Step<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        match self {
+            Self::Step(step) => visit(step),
+            Self::Call { gadget, slots } => {
+                stack.clear();
+                stack.extend_from_slice(slots);
+                flatten_call(gadget, 0, stack, visit)
+            }
+        }
+    }
+}
+
+/// Recurses as deep as gadgets nest, which the gadget library bounds and user input does not.
+fn flatten_call<E>(
+    gadget: &Gadget,
+    frame: usize,
+    stack: &mut Vec<Slot>,
+    visit: &mut impl FnMut(Step<'_>) -> Result<(), E>,
+) -> Result<(), E> {
+    let top = stack.len();
+    for instruction in gadget.body.instructions() {
+        let (Instruction::Step(Step { slots, .. }) | Instruction::Call { slots, .. }) = instruction;
+        stack.resize(top + slots.len(), 0);
+        let (frames, renamed) = stack.split_at_mut(top);
+        for (name, &slot) in renamed.iter_mut().zip(slots) {
+            *name = frames[frame + slot as usize];
+        }
+        match instruction {
+            Instruction::Step(step) => visit(Step { action: step.action, slots: renamed })?,
+            Instruction::Call { gadget, .. } => flatten_call(gadget, top, stack, visit)?,
+        }
+    }
+    Ok(())
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Stored {
+    Step(Action<'static>),
+    Place { first_face: usize },
+    Call { callee: usize },
+}
+
+/// Instructions in order, with all their slots in one array.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Routine {
+    /// Each instruction, and where its slots end.
+    stored: Vec<(Stored, usize)>,
+    slots: Vec<Slot>,
+    faces: Vec<Suit>,
+    callees: Vec<Arc<Gadget>>,
+    callee_at_address: FxHashMap<usize, usize>,
+    steps: u64,
+    shuffles: u64,
+}
+
+impl Routine {
+    pub fn push(&mut self, action: Action<'_>, slots: &[Slot]) {
+        let stored = match action {
+            Action::Place(faces) => {
+                assert_eq!(faces.len(), slots.len(), "one face a slot");
+                self.faces.extend_from_slice(faces);
+                Stored::Place { first_face: self.faces.len() - faces.len() }
+            }
+            Action::Input(at) => Stored::Step(Action::Input(at)),
+            Action::Shift { piles } => Stored::Step(Action::Shift { piles }),
+            Action::Turn => Stored::Step(Action::Turn),
+            Action::Align { piles } => Stored::Step(Action::Align { piles }),
+            Action::Free => Stored::Step(Action::Free),
+            Action::Discard => Stored::Step(Action::Discard),
+            Action::Output(at) => Stored::Step(Action::Output(at)),
+            Action::Result(at) => Stored::Step(Action::Result(at)),
+        };
+        self.steps += 1;
+        self.shuffles += u64::from(matches!(action, Action::Shift { .. } | Action::Discard));
+        self.store(stored, slots);
+    }
+
+    pub fn push_call(&mut self, gadget: &Arc<Gadget>, slots: &[Slot]) {
+        let address = Arc::as_ptr(gadget).addr();
+        let callee = *self.callee_at_address.entry(address).or_insert_with(|| {
+            self.callees.push(Arc::clone(gadget));
+            self.callees.len() - 1
+        });
+        self.steps += gadget.body.steps;
+        self.shuffles += gadget.body.shuffles;
+        self.store(Stored::Call { callee }, slots);
+    }
+
+    fn store(&mut self, stored: Stored, slots: &[Slot]) {
+        self.slots.extend_from_slice(slots);
+        self.stored.push((stored, self.slots.len()));
+    }
+
+    pub fn instructions(&self) -> impl ExactSizeIterator<Item = Instruction<'_>> {
+        let mut start = 0;
+        self.stored.iter().map(move |&(stored, end)| {
+            let slots = &self.slots[start..end];
+            start = end;
+            match stored {
+                Stored::Step(action) => Instruction::Step(Step { action, slots }),
+                Stored::Place { first_face } => {
+                    let faces = &self.faces[first_face..][..slots.len()];
+                    Instruction::Step(Step { action: Action::Place(faces), slots })
+                }
+                Stored::Call { callee } => {
+                    Instruction::Call { gadget: &self.callees[callee], slots }
+                }
+            }
+        })
+    }
+
+    /// The distinct gadgets that this routine calls directly.
+    pub fn callees(&self) -> &[Arc<Gadget>] {
+        &self.callees
+    }
+
+    /// The number of steps, those inside gadgets included.
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The number of `shift` and `discard` steps, those inside gadgets included.
+    pub fn shuffles(&self) -> u64 {
+        self.shuffles
+    }
+}

@@ -1,0 +1,1 @@
+//! Shows protocols to people.

@@ -1,0 +1,1 @@
+//! Plays protocols on simulated cards.

@@ -1,0 +1,1 @@
+//! Text to circuits, one file a format.

@@ -1,0 +1,1 @@
+//! Proves protocols correct and private.

@@ -1,0 +1,48 @@
+//! Where all the randomness of a simulation comes from.
+
+use rand::rngs::{ChaCha8Rng, SysRng};
+use rand::{Rng, SeedableRng};
+
+use crate::error::{Error, ErrorKind, Result};
+
+/// A ChaCha key. Each piece of work draws from a stream of its own, so the order in which threads
+/// take the pieces changes nothing.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Seed([u8; 32]);
+
+impl Seed {
+    /// The key for a user's seed, or without one a key from the operating system.
+    pub fn new(seed: Option<u64>) -> Result<Self> {
+        let generator = match seed {
+            Some(seed) => ChaCha8Rng::seed_from_u64(seed),
+            None => ChaCha8Rng::try_from_rng(&mut SysRng).map_err(|cause| {
+                let message = format!("the system gave no randomness ({cause}); give a seed");
+                Error::new(ErrorKind::Io, message)
+            })?,
+        };
+        Ok(Self(generator.get_seed()))
+    }
+
+    /// The stream that shuffles the cards of one tile of runs.
+    pub(super) fn shuffles(self, tile: u64) -> ChaCha8Rng {
+        self.stream(2 * tile)
+    }
+
+    fn stream(self, number: u64) -> ChaCha8Rng {
+        let mut generator = ChaCha8Rng::from_seed(self.0);
+        generator.set_stream(number);
+        generator
+    }
+}
+
+/// An exactly uniform number below `bound`, by Lemire's rejection method. `random_range` is
+/// slightly biased, and does not promise the same draws from one version of rand to the next.
+pub(super) fn below(generator: &mut impl Rng, bound: u32) -> u32 {
+    loop {
+        let scaled = u64::from(generator.next_u32()) * u64::from(bound);
+        let fraction = scaled as u32;
+        if fraction >= bound || fraction >= bound.wrapping_neg() % bound {
+            return (scaled >> 32) as u32;
+        }
+    }
+}

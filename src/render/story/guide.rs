@@ -1,0 +1,268 @@
+//! What comes before and after the steps: what to bring, how values are laid, how the shuffles are
+//! done by hand, and how the answer is read.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::words::{list, ordered_places};
+use super::{Move, Story, counted, symbols};
+use crate::protocol::{Form, Scheme};
+use crate::ring::from_residues;
+
+/// Rings up to this size get a table of all their values; larger ones get examples.
+const VALUES_LISTED: u64 = 20;
+
+/// The most cards in a commitment that a line of such a table can hold.
+const CARDS_LISTED: u128 = 32;
+
+/// The most names in one sentence.
+const NAMES_LISTED: usize = 12;
+
+pub(crate) struct Section {
+    pub heading: &'static str,
+    pub blocks: Vec<Block>,
+}
+
+pub(crate) enum Block {
+    Paragraph(String),
+    /// A named way of handling the cards.
+    Technique(&'static str, &'static str),
+    /// The first row is the header.
+    Table(Vec<Vec<String>>),
+}
+
+const MATRIX: &str = "Lay the cards beside the places, in rows and columns as drawn, without \
+    turning any over. A number in a drawing tells which place the card for that position comes \
+    from, and which place the card that ends up in that position goes to. The numbers belong to \
+    the positions: they do not travel with the cards.";
+
+const SHIFT: &str = "Make one pile of each column, face down, with its top-row card uppermost and \
+    the others in order beneath it, and put each pile in an envelope. Stack the envelopes in \
+    order, column 1 on top. Now each player in turn takes the stack out of sight and cuts it: \
+    moves a randomly chosen number of envelopes, perhaps none, from the top to the bottom, \
+    without changing their order. Never mix them. Then the top envelope becomes column 1, the \
+    next column 2, and so on: deal each pile from its top, starting in the top row, so that every \
+    card is in the row that it came from.";
+
+const GRID: &str = "A two-way grid is shuffled twice: first its columns, then its rows. Each \
+    column takes along the cards below the grid, and each row those on its right. Lay the columns \
+    out again before you pick up the rows. Rows are shuffled as columns are: one envelope for \
+    each, leftmost card uppermost, row 1 on top of the stack; cut, and deal from left to right.";
+
+const ALIGN_COLUMNS: &str = "Everyone watches, and no card is turned. Take out the whole of column \
+    1, slide the other columns that the step names one position to the left, and put it back \
+    after them. Repeat until the face-up ♣ is in column 1. If it is there already, do nothing.";
+
+const ALIGN_ROWS: &str = "Likewise: take out the whole of row 1, slide the other rows that the \
+    step names up, and put it back below them, until the face-up ♣ is in row 1.";
+
+impl Story<'_> {
+    /// The sections before the steps.
+    pub fn preface(&self) -> Vec<Section> {
+        let sections = [self.bring(), self.values(), self.techniques()];
+        sections.into_iter().filter(|section| !section.blocks.is_empty()).collect()
+    }
+
+    fn bring(&self) -> Section {
+        let deck = self.protocol.deck;
+        let mut blocks = vec![Block::Paragraph(format!(
+            "{} with identical backs: {} (♣) and {} (♥). Cards of one suit must look alike too, \
+             so that nobody can follow one through a shuffle. Cards that are not in use lie face \
+             up in the free pile; at the start, all of them do.",
+            counted(deck.total(), "card"),
+            counted(deck.clubs, "club"),
+            counted(deck.hearts, "heart"),
+        ))];
+        if self.places > 0 {
+            blocks.push(Block::Paragraph(format!(
+                "Slips of paper numbered 0 to {}, laid out on the table. Each marks a place for \
+                 one card.",
+                self.places - 1
+            )));
+        }
+        let piles = self.frames.iter().filter_map(|frame| match frame.action {
+            Move::Shift(lines) => Some(lines.count),
+            _ => None,
+        });
+        if let Some(most) = piles.max() {
+            blocks.push(Block::Paragraph(format!(
+                "{most} identical envelopes, for the shuffles. The protocol has {} in {}.",
+                counted(self.protocol.main.shuffles(), "shuffle"),
+                counted(self.protocol.main.steps(), "step"),
+            )));
+        }
+        Section { heading: "What to bring", blocks }
+    }
+
+    fn values(&self) -> Section {
+        let protocol = self.protocol;
+        let ports = || protocol.inputs.iter().chain(&protocol.outputs);
+        let schemes = ports().map(|port| port.scheme).unique().collect_vec();
+        let mut blocks = Vec::new();
+        if !protocol.inputs.is_empty() {
+            blocks.push(Block::Paragraph(format!(
+                "{} {} a secret whole number from 0 to {}. Its holder takes the cards for it from \
+                 the free pile (they are the same for every value), puts them in order where \
+                 nobody can see, and lays them face down, from the first card to the last.",
+                if protocol.inputs.len() == 1 { "The input" } else { "Each of the inputs" },
+                names(protocol.inputs.iter().map(|port| port.name.as_str())) + " is",
+                protocol.modulus.largest()
+            )));
+        }
+        for &scheme in &schemes {
+            let form = Form::new(scheme, protocol.modulus);
+            let own = ports().filter(|port| port.scheme == scheme).map(|port| port.name.as_str());
+            let subject = match schemes.len() {
+                1 => "A value".to_owned(),
+                _ => format!("The value of {}", names(own.unique())),
+            };
+            blocks.push(Block::Paragraph(format!("{subject} {}", encoding(&form))));
+            blocks.extend(value_table(&form));
+        }
+        Section { heading: "How a value is laid", blocks }
+    }
+
+    fn techniques(&self) -> Section {
+        let any = |wanted: fn(&Move) -> bool| self.frames.iter().any(|frame| wanted(&frame.action));
+        let grid = self.scenes.iter().any(|scene| scene.matrix.grid.is_some());
+        let aligns = any(|action| matches!(action, Move::Align(_)));
+        let blocks = [
+            (!self.scenes.is_empty(), "Matrix", MATRIX),
+            (any(|action| matches!(action, Move::Shift(_))), "Pile-shifting shuffle", SHIFT),
+            (grid, "Two-way grid cut", GRID),
+            (aligns, "Rotating columns in the open", ALIGN_COLUMNS),
+            (aligns && grid, "Rotating rows in the open", ALIGN_ROWS),
+        ];
+        let blocks = blocks.into_iter().filter(|block| block.0);
+        Section {
+            heading: "How to handle the cards",
+            blocks: blocks.map(|(_, name, text)| Block::Technique(name, text)).collect(),
+        }
+    }
+
+    /// The section after the steps, for the answers that these frames give.
+    pub fn answers(&self, frames: Range<usize>) -> Option<Section> {
+        let mut blocks = Vec::new();
+        let mut committed = false;
+        for frame in &self.frames[frames] {
+            match frame.action {
+                Move::Output(at) => {
+                    let port = &self.protocol.outputs[at];
+                    committed = true;
+                    blocks.push(Block::Paragraph(format!(
+                        "To learn {}, lay the cards from {}, side by side and turn them over. {}",
+                        port.name,
+                        ordered_places(&frame.slots),
+                        decoding(&self.form(port), &port.name)
+                    )));
+                }
+                Move::Result(at) => {
+                    let result = &self.protocol.results[at];
+                    let text = format!("The cards of step {} give {}:", frame.number, result.name);
+                    let rows = result.meanings.iter().sorted_by_key(|meaning| meaning.1);
+                    let rows = rows.map(|(faces, value)| vec![symbols(faces), value.to_string()]);
+                    let header = vec!["cards".to_owned(), result.name.clone()];
+                    let table = std::iter::once(header).chain(rows).collect();
+                    blocks.extend([Block::Paragraph(text), Block::Table(table)]);
+                }
+                _ => {}
+            }
+        }
+        if committed {
+            blocks.push(Block::Paragraph(
+                "Any other card that is still face down can give a secret away. Mix all such \
+                 cards together before anyone sees their faces."
+                    .to_owned(),
+            ));
+        }
+        (!blocks.is_empty()).then_some(Section { heading: "How to read the answer", blocks })
+    }
+}
+
+fn names<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let mut names = names.map(str::to_owned).collect_vec();
+    if names.len() > NAMES_LISTED {
+        let more = format!("{} more", names.len() - (NAMES_LISTED - 1));
+        names.splice(NAMES_LISTED - 1.., [more]);
+    }
+    list(names)
+}
+
+/// What each row of a commitment stands for, such as "mod 3"; nothing for a single row.
+pub(crate) fn row_names(form: &Form) -> Vec<String> {
+    let rows = form.rows();
+    let name = |at: usize| match form.scheme {
+        _ if rows.len() == 1 => String::new(),
+        Scheme::Binary => format!("bit {}", rows.len() - 1 - at),
+        Scheme::Onehot | Scheme::Crt => format!("mod {}", rows[at]),
+    };
+    (0..rows.len()).map(name).collect()
+}
+
+/// Ends a sentence that begins "A value".
+fn encoding(form: &Form) -> String {
+    match (form.rows(), form.scheme) {
+        ([row], _) => format!(
+            "is {row} cards: all ♥ but for one ♣, which has as many cards before it as the value \
+             says."
+        ),
+        (rows, Scheme::Binary) => format!(
+            "is written with {} binary digits, the highest first. Each digit is two cards: ♣♥ for \
+             0 and ♥♣ for 1.",
+            rows.len()
+        ),
+        (rows, _) => format!(
+            "is {} groups of cards, one after another: {}. Each group is all ♥ but for one ♣, \
+             which has as many cards before it as the remainder says.",
+            rows.len(),
+            list(rows.iter().map(|q| format!("{q} cards for its remainder on division by {q}")))
+        ),
+    }
+}
+
+fn is_listed(form: &Form) -> bool {
+    form.modulus.largest() < VALUES_LISTED
+}
+
+fn value_table(form: &Form) -> Option<Block> {
+    if form.width() > CARDS_LISTED {
+        return None;
+    }
+    let largest = form.modulus.largest();
+    let values = if is_listed(form) { (0..=largest).collect() } else { vec![0, 1, 2, 11, largest] };
+    let columns = match form.scheme {
+        Scheme::Crt if form.rows().len() > 1 => row_names(form),
+        _ => vec!["cards".to_owned()],
+    };
+    let line = |value: u64| {
+        let mut faces = form.encode(value).into_iter();
+        let row = |size: u128| symbols(&faces.by_ref().take(size as usize).collect_vec());
+        let mut rows = form.rows().iter().map(|row| row.get()).map(row);
+        let cells = if columns.len() == 1 { vec![rows.join(" ")] } else { rows.collect() };
+        [vec![value.to_string()], cells].concat()
+    };
+    let first = if is_listed(form) { "value" } else { "example" };
+    let header = [vec![first.to_owned()], columns.clone()].concat();
+    Some(Block::Table(std::iter::once(header).chain(values.into_iter().map(line)).collect()))
+}
+
+fn decoding(form: &Form, name: &str) -> String {
+    match (form.rows(), form.scheme) {
+        ([_], _) => format!("The number of cards before the ♣ is {name}."),
+        (_, Scheme::Binary) => {
+            format!("Each pair is a binary digit of {name}, the highest first: ♣♥ is 0, ♥♣ is 1.")
+        }
+        (rows, _) => {
+            let n = form.modulus;
+            let weights = list(rows.iter().map(|&row| from_residues(n, [(row, 1)])));
+            format!(
+                "{}plit them into groups of {} cards, count the cards before the ♣ in each group, \
+                 multiply the counts by {weights} in turn, and add up: {name} is the remainder of \
+                 the sum on division by {n}.",
+                if is_listed(form) { "Find them in the table of values. Or s" } else { "S" },
+                list(rows),
+            )
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! Instructions and traces as text.
+
+mod page;
+mod steps;
+mod trace;
+
+use std::io::IsTerminal;
+
+pub(crate) use steps::write_steps;
+pub(crate) use trace::{Trace, TraceStyle};
+
+use super::story::Limit;
+
+/// Enough for days at the table, and at most some hundred megabytes of text.
+const LIMIT: Limit = Limit { medium: "instructions and traces", steps: 50_000, cards: 1_000 };
+
+/// The characters and colours that text may use.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Ink {
+    pub ascii: bool,
+    pub colour: bool,
+}
+
+impl Ink {
+    /// Coloured on a terminal or under `CLICOLOR_FORCE`, but never under `NO_COLOR` or in ASCII.
+    pub fn for_stdout(ascii: bool) -> Self {
+        let variable = |name: &str| std::env::var_os(name).filter(|value| !value.is_empty());
+        let capable =
+            std::io::stdout().is_terminal() && variable("TERM").is_none_or(|t| t != "dumb");
+        let forced = variable("CLICOLOR_FORCE").is_some_and(|value| value != "0");
+        Self { ascii, colour: (capable || forced) && !ascii && variable("NO_COLOR").is_none() }
+    }
+}

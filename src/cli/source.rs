@@ -1,1 +1,143 @@
 //! Where a circuit or protocol comes from.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use super::output;
+use crate::circuit::Circuit;
+use crate::error::{Error, ErrorKind, Result};
+use crate::protocol::Protocol;
+use crate::ring::Modulus;
+use crate::syntax::{Document, Format};
+use crate::text;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum InputFormat {
+    Poly,
+    Msolve,
+    Phcpack,
+    Form,
+    Sympy,
+    Bristol,
+    Cards,
+}
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub(super) struct SourceArgs {
+    /// A file, or - for standard input
+    #[arg(value_name = "CIRCUIT", required_unless_present = "expression")]
+    circuit: Option<PathBuf>,
+    /// The circuit itself, in place of a file
+    #[arg(
+        short,
+        long,
+        value_name = "TEXT",
+        allow_hyphen_values = true,
+        conflicts_with = "circuit"
+    )]
+    expression: Option<String>,
+    /// Read CIRCUIT in this format [default: recognised by content]
+    #[arg(long, value_name = "FORMAT")]
+    input_format: Option<InputFormat>,
+}
+
+/// What was read.
+pub(super) enum Source {
+    /// Gives a circuit for any modulus.
+    Circuit(Box<Document<'static>>),
+    Protocol(Box<Protocol>),
+}
+
+impl SourceArgs {
+    /// Reads and parses the source, and prints its warnings.
+    pub fn read(&self) -> Result<Source> {
+        match (&self.circuit, &self.expression) {
+            (Some(path), _) => Source::read(path, self.input_format),
+            (None, typed) => {
+                let text = text::normalize(typed.as_deref().unwrap_or_default());
+                Source::parse(text.into_owned(), None, self.input_format)
+            }
+        }
+    }
+
+    /// Whether reading takes standard input, which nothing else can then use.
+    pub fn is_stdin(&self) -> bool {
+        self.circuit.as_deref().is_some_and(is_stdin)
+    }
+}
+
+impl Source {
+    /// A file other than CIRCUIT, such as that of `--against`.
+    pub fn from_path(path: &Path) -> Result<Self> {
+        Self::read(path, None)
+    }
+
+    /// The circuit over `modulus`, or else over its own. A `.cards` file is refused.
+    pub fn circuit(&self, modulus: Option<Modulus>) -> Result<Circuit> {
+        match self {
+            Self::Circuit(document) => document.circuit(modulus),
+            Self::Protocol(_) => {
+                Err(Error::input("a circuit is needed here, but this is a .cards protocol"))
+            }
+        }
+    }
+
+    fn read(path: &Path, format: Option<InputFormat>) -> Result<Self> {
+        let name = display_name(path);
+        if let Ok(metadata) = path.metadata() {
+            text::check_size(metadata.len()).map_err(|error| in_file(&name, ": ", &error))?;
+        }
+        let text = text::read(open(path)?).map_err(|error| in_file(&name, ": ", &error))?;
+        let by_extension =
+            path.extension().is_some_and(|end| end == "cards").then_some(InputFormat::Cards);
+        Self::parse(text, Some(name), format.or(by_extension))
+    }
+
+    fn parse(text: String, name: Option<String>, format: Option<InputFormat>) -> Result<Self> {
+        let format = match format.or_else(|| text.starts_with("polycard ").then_some(InputFormat::Cards))
+        {
+            None => None,
+            Some(InputFormat::Poly) => Some(Format::Poly),
+            Some(InputFormat::Msolve) => Some(Format::Msolve),
+            Some(InputFormat::Phcpack) => Some(Format::Phcpack),
+            Some(InputFormat::Form) => Some(Format::Form),
+            Some(InputFormat::Sympy) => Some(Format::Sympy),
+            Some(InputFormat::Bristol) => Some(Format::Bristol),
+            Some(InputFormat::Cards) => {
+                return Err(Error::input(".cards files cannot be read yet"));
+            }
+        };
+        let document = Document::read(text.into(), name, format)?;
+        document.warnings().for_each(|warning| output::warn(&warning));
+        Ok(Self::Circuit(Box::new(document)))
+    }
+}
+
+pub(super) fn is_stdin(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// A path as messages name it.
+pub(super) fn display_name(path: &Path) -> String {
+    if is_stdin(path) { "standard input".to_owned() } else { path.display().to_string() }
+}
+
+/// A file, or standard input for `-`.
+pub(super) fn open(path: &Path) -> Result<Box<dyn Read>> {
+    if is_stdin(path) {
+        return Ok(Box::new(io::stdin()));
+    }
+    let file = File::open(path).map_err(|cause| {
+        let is_formula = path.to_string_lossy().contains(['*', '+', '^']);
+        let advice =
+            if is_formula { "; to give a polynomial itself, put -e before it" } else { "" };
+        Error::new(ErrorKind::Io, format!("cannot read {}: {cause}{advice}", path.display()))
+    })?;
+    Ok(Box::new(file))
+}
+
+fn in_file(name: &str, joint: &str, error: &Error) -> Error {
+    Error::new(error.kind(), format!("{name}{joint}{error}"))
+}

@@ -1,1 +1,143 @@
-//! Text to circuits, one file a format.
+//! Text to circuits, one file a format; and the values that people give to their inputs.
+//!
+//! Every format is read into a [`Program`](program::Program), which does not depend on the
+//! modulus. A [`Document`] holds one, and makes its circuit for any modulus.
+
+pub(crate) mod assign;
+mod bristol;
+mod fault;
+mod form;
+mod language;
+mod msolve;
+mod numeral;
+mod phcpack;
+mod program;
+mod sympy;
+mod whole;
+
+use std::borrow::Cow;
+use std::str::FromStr;
+
+use crate::circuit::Circuit;
+use crate::error::{Error, Result};
+use crate::ring::Modulus;
+use crate::text;
+use fault::Origin;
+use program::Program;
+
+/// A way of writing circuits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Format {
+    Poly,
+    Msolve,
+    Phcpack,
+    Form,
+    Sympy,
+    Bristol,
+}
+
+impl Format {
+    fn detect(text: &str) -> Self {
+        // Bristol comes before PHCpack, since both may open with two numbers.
+        if bristol::recognises(text) {
+            Self::Bristol
+        } else if phcpack::recognises(text) {
+            Self::Phcpack
+        } else if msolve::recognises(text) {
+            Self::Msolve
+        } else if form::recognises(text) {
+            Self::Form
+        } else if sympy::recognises(text) {
+            Self::Sympy
+        } else {
+            Self::Poly
+        }
+    }
+}
+
+/// A circuit's text, read once.
+pub(crate) struct Document<'t> {
+    origin: Origin<'t>,
+    program: Program,
+}
+
+impl<'t> Document<'t> {
+    /// Reads normalised text. `file` is its name in messages; with no `format`, the content decides.
+    pub fn read(text: Cow<'t, str>, file: Option<String>, format: Option<Format>) -> Result<Self> {
+        text::check_size(text.len() as u64)?;
+        let origin = Origin { file, text };
+        let text = &*origin.text;
+        let program = match format.unwrap_or_else(|| Format::detect(text)) {
+            Format::Poly => language::read(text),
+            Format::Msolve => msolve::read(text),
+            Format::Phcpack => phcpack::read(text),
+            Format::Form => form::read(text),
+            Format::Sympy => sympy::read(text),
+            Format::Bristol => bristol::read(text),
+        };
+        let program = program.map_err(|fault| origin.error(&fault))?;
+        Ok(Self { origin, program })
+    }
+
+    /// The modulus that the text itself states.
+    pub fn modulus(&self) -> Option<Modulus> {
+        self.program.modulus
+    }
+
+    /// What was read in one way though the writer may have meant another.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.program.warnings.iter().map(|warning| self.origin.describe(warning))
+    }
+
+    /// The circuit over `modulus`, or else over the text's own.
+    pub fn circuit(&self, modulus: Option<Modulus>) -> Result<Circuit> {
+        let modulus = modulus.or(self.modulus()).ok_or_else(|| {
+            let subject = self.origin.file.as_deref().unwrap_or("the circuit");
+            Error::input(format!("{subject} states no modulus; give one, as in `-n 6`"))
+        })?;
+        self.program.circuit(modulus).map_err(|fault| self.origin.error(&fault))
+    }
+}
+
+impl Circuit {
+    /// Reads polynomials in polycard's own language or, recognised by content, as msolve, PHCpack,
+    /// FORM, SymPy, FLINT or Bristol Fashion write them. `modulus` overrides the text's own.
+    ///
+    /// ```
+    /// let circuit = polycard::Circuit::parse("a*b + 2c", Some("6".parse()?))?;
+    /// assert_eq!(circuit.inputs(), ["a", "b", "c"]);
+    /// assert_eq!(circuit.outputs(), ["f"]);
+    /// # Ok::<(), polycard::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// When the text is malformed, ambiguous or past a limit, with the line, the column and the
+    /// cause; and when there is no modulus.
+    pub fn parse(text: &str, modulus: Option<Modulus>) -> Result<Self> {
+        Document::read(text::normalize(text), None, None)?.circuit(modulus)
+    }
+}
+
+/// Reads a number such as `6` or `0x100`, or arithmetic on numbers such as `2^61-1`.
+impl FromStr for Modulus {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        text::check_size(text.len() as u64)?;
+        language::read_modulus(text).map_err(|fault| Error::input(fault.cause))
+    }
+}
+
+/// The lines that hold more than a comment, trimmed, each with its offset in the text.
+fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
+    let lines = text.split_inclusive('\n').scan(0, |offset, line| {
+        let start = *offset + line.len() - line.trim_start().len();
+        *offset += line.len();
+        Some((start, line.split('#').next().unwrap_or_default().trim()))
+    });
+    lines.filter(|(_, line)| !line.is_empty())
+}
+
+fn is_digits(word: &str) -> bool {
+    !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit())
+}

@@ -1,0 +1,95 @@
+//! One value, as it is typed or as a spreadsheet saves it.
+
+use std::borrow::Cow;
+
+use num_bigint::BigInt;
+
+use super::Target;
+use crate::ring::Modulus;
+use crate::syntax::is_digits;
+use crate::syntax::numeral::{NotWhole, Numeral};
+use crate::text::quote;
+
+/// The most bits by which a value may pass its word. Reading one takes quadratic time.
+const SPARE_BITS: u64 = 1 << 16;
+
+pub(super) struct Cell<'t> {
+    negative: bool,
+    magnitude: Numeral<'t>,
+}
+
+impl<'t> Cell<'t> {
+    /// `decimal_commas` says that the file comes from where a point groups thousands.
+    pub fn parse(text: &'t str, decimal_commas: bool) -> Result<Self, String> {
+        let text = text.trim();
+        if text.is_empty() {
+            return Err("the value is empty".to_owned());
+        }
+        let refuse = |cause: &str| Err(format!("{} {cause}", quote(text)));
+        // Spreadsheets keep long numbers whole as '123 or ="123".
+        let guarded = text.strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
+        let signed = guarded.or(text.strip_prefix('\'')).unwrap_or(text);
+        let negative = signed.starts_with(['-', '−', '–']);
+        let unsigned = signed.strip_prefix(['-', '−', '–', '+']).unwrap_or(signed);
+
+        let groups_thousands = |mark| {
+            unsigned.split_once(mark).is_some_and(|(high, low)| {
+                is_digits(high)
+                    && high.len() <= 3
+                    && !high.starts_with('0')
+                    && is_digits(low)
+                    && low.len() == 3
+            })
+        };
+        if groups_thousands(',') || decimal_commas && groups_thousands('.') {
+            return refuse("may have a decimal mark or a thousands mark; write digits alone");
+        }
+        let magnitude = match if unsigned.contains(',') {
+            unsigned.replace(',', ".").into()
+        } else {
+            Cow::from(unsigned)
+        } {
+            Cow::Borrowed(plain) => Numeral::parse(plain),
+            Cow::Owned(plain) => Numeral::parse(&plain).map(Numeral::into_owned),
+        };
+        match magnitude {
+            Ok(magnitude) if magnitude.has_unwritten_digits() && unsigned.contains(['.', ',']) => {
+                refuse("may have been rounded by a spreadsheet; write all its digits")
+            }
+            Ok(magnitude) => Ok(Self { negative, magnitude }),
+            Err(NotWhole::Fraction) => refuse("is not a whole number"),
+            Err(NotWhole::Malformed) => {
+                refuse("is not a number; write a whole number such as 12, -3 or 0x1f")
+            }
+        }
+    }
+
+    pub fn is_hexadecimal(&self) -> bool {
+        self.magnitude.is_hexadecimal()
+    }
+
+    /// Puts the value in its place, reduced mod n, or for a word of w bits mod 2^w.
+    pub fn write(
+        &self,
+        target: &Target,
+        modulus: Modulus,
+        values: &mut [u64],
+    ) -> Result<(), String> {
+        match target {
+            Target::Value(position) => {
+                let value = self.magnitude.remainder(modulus.get());
+                values[*position] = if self.negative { modulus.neg(value) } else { value };
+            }
+            Target::Bits(bits) => {
+                let magnitude = self.magnitude.value_within(bits.len() as u64 + SPARE_BITS);
+                let too_long = || format!("the value is far too long for {} bits", bits.len());
+                let magnitude = BigInt::from(magnitude.ok_or_else(too_long)?);
+                let value = if self.negative { -magnitude } else { magnitude };
+                for (bit, place) in (0..).zip(&mut values[bits.clone()]) {
+                    *place = value.bit(bit).into();
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,267 @@
+//! Values as people give and read them: `--set`, CSV rows, and groups of bits as whole numbers.
+
+mod cell;
+mod csv_reader;
+mod csv_writer;
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use itertools::Itertools;
+use num_bigint::BigUint;
+use rustc_hash::FxHashMap;
+
+use super::language::spelling;
+use crate::circuit::{Circuit, Word};
+use crate::error::{Error, Result};
+use crate::ring::Modulus;
+use crate::text::{self, quote};
+use cell::Cell;
+pub(crate) use csv_reader::CsvReader;
+pub(crate) use csv_writer::CsvWriter;
+
+/// How words are printed. Ring values are always decimal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Radix {
+    Decimal,
+    Hexadecimal,
+}
+
+/// What `--set` gave.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Assignment {
+    /// One reduced value for each input.
+    pub values: Vec<u64>,
+    /// Hexadecimal if any value was written so.
+    pub radix: Radix,
+}
+
+/// A list of inputs or outputs, as people name it: by words where it has them.
+#[derive(Clone, Debug)]
+pub(crate) struct Fields {
+    names: Vec<String>,
+    words: Vec<Word>,
+    modulus: Modulus,
+}
+
+/// The values that one name sets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Target {
+    Value(usize),
+    Bits(Range<usize>),
+}
+
+impl Target {
+    fn positions(&self) -> Range<usize> {
+        match self {
+            Self::Value(position) => *position..position + 1,
+            Self::Bits(bits) => bits.clone(),
+        }
+    }
+}
+
+impl Fields {
+    pub fn inputs_of(circuit: &Circuit) -> Self {
+        Self {
+            names: circuit.inputs().to_vec(),
+            words: circuit.input_words.clone(),
+            modulus: circuit.modulus(),
+        }
+    }
+
+    pub fn outputs_of(circuit: &Circuit) -> Self {
+        Self {
+            names: circuit.outputs().to_vec(),
+            words: circuit.output_words.clone(),
+            modulus: circuit.modulus(),
+        }
+    }
+
+    /// For a `.cards` file. One compiled from a Bristol circuit gets its words back from the names.
+    pub fn of_names(names: impl IntoIterator<Item = impl Into<String>>, modulus: Modulus) -> Self {
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        let words = if modulus == Modulus::TWO { bristol_words(&names) } else { None };
+        Self { names, words: words.unwrap_or_default(), modulus }
+    }
+
+    /// The names that people see.
+    pub fn labels(&self) -> impl Iterator<Item = &str> {
+        let singles = self.names.iter().filter(|_| self.words.is_empty());
+        self.words.iter().map(|word| &word.name).chain(singles).map(String::as_str)
+    }
+
+    /// Each label with its value, given one value for each name.
+    pub fn show<'a>(
+        &'a self,
+        values: &'a [u64],
+        radix: Radix,
+    ) -> impl Iterator<Item = (&'a str, String)> {
+        let words = self.words.iter().map(move |word| word_text(&values[word.bits.clone()], radix));
+        self.labels().zip(words.chain(values.iter().map(u64::to_string)))
+    }
+
+    /// Reads the arguments of `--set`, each a list such as `a=2,b=3`.
+    pub fn assign(&self, arguments: &[impl AsRef<str>]) -> Result<Assignment> {
+        let finder = Finder::new(self);
+        let mut assignment =
+            Assignment { values: vec![0; self.names.len()], radix: Radix::Decimal };
+        let mut given = vec![false; self.names.len()];
+        for argument in arguments {
+            for (name, value) in pairs(&text::normalize(argument.as_ref()))? {
+                let target = finder.find(name).ok_or_else(|| {
+                    Error::input(format!(
+                        "--set: {} is not an input; {}",
+                        quote(name),
+                        self.listed()
+                    ))
+                })?;
+                if !claim(&mut given, target) {
+                    return Err(Error::input(format!("--set: {} is set twice", quote(name))));
+                }
+                let written = Cell::parse(value, false).and_then(|cell| {
+                    if cell.is_hexadecimal() {
+                        assignment.radix = Radix::Hexadecimal;
+                    }
+                    cell.write(target, self.modulus, &mut assignment.values)
+                });
+                written.map_err(|cause| {
+                    Error::input(format!("--set, input {}: {cause}", quote(name)))
+                })?;
+            }
+        }
+        match self.missing(&given) {
+            Some(missing) => {
+                Err(Error::input(format!("--set gives no value for {missing}; {}", self.listed())))
+            }
+            None => Ok(assignment),
+        }
+    }
+
+    fn listed(&self) -> String {
+        match self.labels().count() {
+            0 => "there are no inputs".to_owned(),
+            1 => format!("the only input is {}", list_names(self.labels())),
+            _ => format!("the inputs are {}", list_names(self.labels())),
+        }
+    }
+
+    /// The labels that are not wholly given, as a list.
+    fn missing(&self, given: &[bool]) -> Option<String> {
+        let words = self.words.iter().map(|word| given[word.bits.clone()].iter().all(|&bit| bit));
+        let labels = self.labels().zip(words.chain(given.iter().copied()));
+        given
+            .contains(&false)
+            .then(|| list_names(labels.filter(|(_, given)| !given).map(|(label, _)| label)))
+    }
+}
+
+/// Marks a target's values as given, and says whether all were still open.
+fn claim(given: &mut [bool], target: &Target) -> bool {
+    let given = &mut given[target.positions()];
+    let open = !given.contains(&true);
+    given.fill(true);
+    open
+}
+
+/// Finds inputs by name: words, their single bits, and other spellings such as `x_{1}` for `x_1`.
+struct Finder<'a> {
+    targets: FxHashMap<Cow<'a, str>, Target>,
+}
+
+impl<'a> Finder<'a> {
+    fn new(fields: &'a Fields) -> Self {
+        let mut targets = FxHashMap::default();
+        for (position, name) in fields.names.iter().enumerate() {
+            targets.insert(Cow::from(name), Target::Value(position));
+        }
+        for word in &fields.words {
+            targets.insert(Cow::from(&word.name), Target::Bits(word.bits.clone()));
+        }
+        for (position, name) in fields.names.iter().enumerate() {
+            if !name.is_ascii() {
+                targets.entry(spelling::romanized(name).into()).or_insert(Target::Value(position));
+            }
+            if let Cow::Owned(guarded) = csv_writer::as_text(name) {
+                targets.entry(guarded.into()).or_insert(Target::Value(position));
+            }
+        }
+        Self { targets }
+    }
+
+    fn find(&self, name: &str) -> Option<&Target> {
+        let name = name.trim();
+        self.targets.get(name).or_else(|| {
+            let Ok(("", _)) = spelling::name(name) else { return None };
+            let name = spelling::canonical(name);
+            self.targets.get(&*name).or_else(|| self.targets.get(&*spelling::romanized(&name)))
+        })
+    }
+}
+
+/// The names and values of `a=2,M[1,2]=3`. A comma before the `=` is part of the name.
+fn pairs(list: &str) -> Result<Vec<(&str, &str)>> {
+    let mut pairs = Vec::new();
+    let (mut start, mut end) = (0, 0);
+    for piece in list.split_inclusive(',') {
+        end += piece.len();
+        let item = &list[start..end];
+        if piece.contains('=') {
+            pairs.extend(
+                item.trim_end_matches(',')
+                    .rsplit_once('=')
+                    .map(|(name, value)| (name.trim(), value)),
+            );
+            start = end;
+        }
+    }
+    match list[start..].trim() {
+        "" => Ok(pairs),
+        rest => Err(Error::input(format!(
+            "--set takes a list such as a=2,b=3, but {} has no `=`",
+            quote(rest)
+        ))),
+    }
+}
+
+fn word_text(bits: &[u64], radix: Radix) -> String {
+    let bits: Vec<u8> = bits.iter().map(|&bit| u8::from(bit != 0)).collect();
+    let value = BigUint::from_radix_le(&bits, 2).unwrap_or_default();
+    match radix {
+        Radix::Decimal => value.to_string(),
+        Radix::Hexadecimal => {
+            let digits = value.to_str_radix(16);
+            format!("0x{}{digits}", "0".repeat(bits.len().div_ceil(4).saturating_sub(digits.len())))
+        }
+    }
+}
+
+/// The words, if the names run `in0[0]`, `in0[1]`, …, `in1[0]`, … or the same with `out`.
+fn bristol_words(names: &[String]) -> Option<Vec<Word>> {
+    let mut words: Vec<Word> = Vec::new();
+    for (position, name) in names.iter().enumerate() {
+        let (stem, bit) = name.strip_suffix(']')?.split_once('[')?;
+        stem.strip_prefix("in")
+            .or(stem.strip_prefix("out"))
+            .filter(|number| super::is_digits(number))?;
+        match words.last_mut() {
+            Some(word) if word.name == stem && bit == word.bits.len().to_string() => {
+                word.bits.end += 1
+            }
+            _ if bit == "0" => {
+                words.push(Word { name: stem.to_owned(), bits: position..position + 1 })
+            }
+            _ => return None,
+        }
+    }
+    Some(words)
+}
+
+/// Names for a message: the first few, and how many more.
+pub(super) fn list_names<'a>(mut names: impl Iterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 20;
+    let shown = names.by_ref().take(SHOWN).map(quote).join(", ");
+    match names.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}

@@ -1,0 +1,64 @@
+//! A cause at a place in the text, and how it is shown.
+
+use std::borrow::Cow;
+
+use crate::error::{Error, ErrorKind};
+use crate::text::printable;
+
+/// The characters shown on each side of the caret. A line can be megabytes long.
+const CONTEXT: usize = 36;
+
+pub(super) type Parsed<T> = Result<T, Fault>;
+
+/// An error or a warning.
+#[derive(Clone, Debug)]
+pub(super) struct Fault {
+    /// A byte offset in the text.
+    pub at: usize,
+    pub cause: String,
+    kind: ErrorKind,
+}
+
+impl Fault {
+    pub fn new(at: usize, cause: impl Into<String>) -> Self {
+        Self { at, cause: cause.into(), kind: ErrorKind::Input }
+    }
+
+    pub fn limit(at: usize, cause: impl Into<String>) -> Self {
+        Self { at, cause: cause.into(), kind: ErrorKind::Limit }
+    }
+}
+
+/// The text that faults point into.
+pub(super) struct Origin<'t> {
+    pub file: Option<String>,
+    pub text: Cow<'t, str>,
+}
+
+impl Origin<'_> {
+    pub fn error(&self, fault: &Fault) -> Error {
+        Error::new(fault.kind, self.describe(fault))
+    }
+
+    /// The place and the cause, then an excerpt with a caret.
+    pub fn describe(&self, fault: &Fault) -> String {
+        let (before, after) = self.text.split_at(fault.at);
+        let line = before.matches('\n').count() + 1;
+        let before = before.rsplit('\n').next().unwrap_or_default();
+        let after = after.split('\n').next().unwrap_or_default();
+        let column = before.chars().count();
+
+        let file = self.file.as_ref().map(|file| format!("{file}, ")).unwrap_or_default();
+        let heading = format!("{file}line {line}, column {}: {}", column + 1, fault.cause);
+        if before.trim().is_empty() && after.trim().is_empty() {
+            return heading;
+        }
+        let hidden = column.saturating_sub(CONTEXT);
+        let cut = |is_cut: bool| is_cut.then_some('…').into_iter();
+        let left: String =
+            cut(hidden > 0).chain(before.chars().skip(hidden)).map(printable).collect();
+        let right = after.chars().take(CONTEXT).chain(cut(after.chars().nth(CONTEXT).is_some()));
+        let right: String = right.map(printable).collect();
+        format!("{heading}\n  {left}{right}\n  {}^", " ".repeat(left.chars().count()))
+    }
+}

@@ -1,0 +1,333 @@
+//! Expressions to postfix code, by the shunting-yard method: nesting takes heap and not stack.
+
+use super::Parser;
+use super::lexer::{Kind, MODULUS_ADVICE, plain_number};
+use crate::syntax::fault::{Fault, Parsed};
+use crate::syntax::program::{Op, Operator};
+use crate::syntax::whole::negative_exponent;
+use crate::text::quote;
+
+/// The most brackets and operators that can be open at once.
+const NESTING: usize = 1 << 21;
+
+/// Where an expression stands, which decides what ends it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::syntax) enum Context {
+    /// A statement by itself, which may turn out to open a list.
+    Bare,
+    /// After `=` or `output`.
+    Definition,
+    /// In a format that ends every expression with a mark, so that line ends mean nothing.
+    Delimited,
+    /// Numbers alone, up to the line's end.
+    Modulus,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Pending {
+    Operator(Operator),
+    Negate,
+    Open(Group),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Group {
+    Bracket(char),
+    /// The two parts of `\frac{a}{b}`.
+    Numerator,
+    Denominator,
+    /// The two parts of `pow(a, b)`.
+    Base,
+    Exponent,
+}
+
+impl Group {
+    fn bracket(self) -> char {
+        match self {
+            Self::Bracket(bracket) => bracket,
+            Self::Numerator | Self::Denominator => '{',
+            Self::Base | Self::Exponent => '(',
+        }
+    }
+}
+
+impl Pending {
+    fn precedence(self) -> u8 {
+        match self {
+            Self::Open(_) => 0,
+            Self::Operator(Operator::Add | Operator::Subtract) => 1,
+            Self::Operator(Operator::Multiply | Operator::Divide) => 2,
+            Self::Negate => 3,
+            Self::Operator(Operator::Power) => 4,
+        }
+    }
+}
+
+/// One expression while it is read.
+struct Reader<'p, 't> {
+    parser: &'p mut Parser<'t>,
+    context: Context,
+    open_groups: usize,
+    open_exponents: usize,
+    leading_sign: Option<usize>,
+}
+
+impl Parser<'_> {
+    /// Reads one expression. Returns the place of the first `+` or `-` that began a line and was
+    /// taken to go on from the line before, which the caller has to justify.
+    pub fn expression(&mut self, context: Context) -> Parsed<Option<usize>> {
+        let mut reader =
+            Reader { parser: self, context, open_groups: 0, open_exponents: 0, leading_sign: None };
+        loop {
+            reader.operand()?;
+            if !reader.operator()? {
+                break;
+            }
+        }
+        reader.reduce(1)?;
+        match reader.parser.pending.last() {
+            Some(&(Pending::Open(group), at)) => Err(never_closed(group.bracket(), at)),
+            _ => Ok(reader.leading_sign),
+        }
+    }
+}
+
+pub(super) fn never_closed(bracket: char, at: u32) -> Fault {
+    Fault::new(at as usize, format!("this `{bracket}` is never closed"))
+}
+
+impl Reader<'_, '_> {
+    /// Reads signs and opening brackets, up to and including a number or a name.
+    fn operand(&mut self) -> Parsed<()> {
+        loop {
+            let token = self.parser.token;
+            match token.kind {
+                Kind::Number => return self.parser.number(),
+                Kind::Name
+                    if token.text == "pow" && self.parser.after(token)?.kind == Kind::Open('(') =>
+                {
+                    self.parser.advance()?;
+                    self.push(Pending::Open(Group::Base), self.parser.token.at)?;
+                }
+                Kind::Name if self.context == Context::Modulus => {
+                    return Err(self.parser.expected("a modulus such as 6 or 2^61-1"));
+                }
+                Kind::Name if self.open_exponents > 0 => {
+                    let cause = format!(
+                        "an exponent must be a whole number, not the name {}",
+                        token.shown()
+                    );
+                    return Err(Fault::new(token.at, cause));
+                }
+                Kind::Name => return self.parser.variable(),
+                Kind::Sign(Operator::Add) => {}
+                Kind::Sign(Operator::Subtract) => self.push(Pending::Negate, token.at)?,
+                Kind::Open(bracket) => {
+                    self.push(Pending::Open(Group::Bracket(bracket)), token.at)?
+                }
+                Kind::Fraction => {
+                    self.parser.advance()?;
+                    self.open_fraction_part(Group::Numerator)?;
+                }
+                _ if self.context == Context::Modulus => {
+                    return Err(self.parser.expected("a number"));
+                }
+                _ => return Err(self.parser.expected("a number, a name or `(`")),
+            }
+            self.parser.advance()?;
+        }
+    }
+
+    /// Reads closing brackets and superscripts, then an operator. Says whether there was one.
+    fn operator(&mut self) -> Parsed<bool> {
+        loop {
+            let token = self.parser.token;
+            let enclosed = self.open_groups > 0
+                || self.context == Context::Delimited
+                || !self.parser.lists.is_empty();
+            if token.starts_line && !enclosed {
+                match token.kind {
+                    _ if self.context == Context::Modulus => return Ok(false),
+                    Kind::Sign(Operator::Add | Operator::Subtract) => {
+                        self.leading_sign.get_or_insert(token.at);
+                    }
+                    Kind::Sign(_) => {}
+                    _ => return Ok(false),
+                }
+            }
+            match token.kind {
+                Kind::Sign(Operator::Power) | Kind::Superscript
+                    if self.parser.previous.kind == Kind::Superscript =>
+                {
+                    return Err(Fault::new(token.at, "a power of a superscript needs parentheses"));
+                }
+                Kind::Sign(operator) => {
+                    self.binary(operator, token.at)?;
+                    self.parser.advance()?;
+                    return Ok(true);
+                }
+                Kind::Superscript => self.superscript()?,
+                Kind::Close(bracket) if self.open_groups > 0 => {
+                    if self.close(bracket)? {
+                        return Ok(true);
+                    }
+                }
+                Kind::Comma if self.open_groups > 0 => return self.comma(),
+                // In brackets, a missing sign at a line's end is most often a missing bracket.
+                _ if token.starts_line => return Ok(false),
+                Kind::Name | Kind::Open(_) | Kind::Fraction => {
+                    self.implied_product()?;
+                    return Ok(true);
+                }
+                Kind::Number => {
+                    let cause = format!(
+                        "a sign is missing before {}; write * for a product or ^ for a power",
+                        token.shown()
+                    );
+                    return Err(Fault::new(token.at, cause));
+                }
+                _ => return Ok(false),
+            }
+        }
+    }
+
+    fn push(&mut self, pending: Pending, at: usize) -> Parsed<()> {
+        if self.parser.pending.len() + self.parser.lists.len() >= NESTING {
+            return Err(Fault::limit(
+                at,
+                format!("the nesting is deeper than the limit of {NESTING}"),
+            ));
+        }
+        if matches!(pending, Pending::Operator(Operator::Power) | Pending::Open(Group::Exponent)) {
+            self.open_exponents += 1;
+            self.parser.program.push(Op::BeginExponent, at)?;
+        }
+        self.open_groups += usize::from(matches!(pending, Pending::Open(_)));
+        self.parser.pending.push((pending, at as u32));
+        Ok(())
+    }
+
+    fn emit(&mut self, operator: Operator, at: usize) -> Parsed<()> {
+        self.open_exponents -= usize::from(operator == Operator::Power);
+        self.parser.program.push(Op::Apply(operator), at)
+    }
+
+    /// Emits the waiting operators that bind at least as tightly as `precedence`.
+    fn reduce(&mut self, precedence: u8) -> Parsed<()> {
+        while let Some((pending, at)) =
+            self.parser.pending.pop_if(|(top, _)| top.precedence() >= precedence)
+        {
+            match pending {
+                Pending::Operator(operator) => self.emit(operator, at as usize)?,
+                _ => self.parser.program.push(Op::Negate, at as usize)?,
+            }
+        }
+        Ok(())
+    }
+
+    fn binary(&mut self, operator: Operator, at: usize) -> Parsed<()> {
+        // Powers group to the right, and nothing binds tighter.
+        if operator != Operator::Power {
+            self.reduce(Pending::Operator(operator).precedence())?;
+        }
+        self.push(Pending::Operator(operator), at)
+    }
+
+    fn superscript(&mut self) -> Parsed<()> {
+        let token = self.parser.advance()?;
+        let exponent = plain_number(token.text);
+        if exponent.starts_with('-') {
+            return Err(negative_exponent(token.at));
+        }
+        self.binary(Operator::Power, token.at)?;
+        self.parser.push_number(exponent.trim_start_matches('+'), token)
+    }
+
+    fn implied_product(&mut self) -> Parsed<()> {
+        let token = self.parser.token;
+        let word = if token.kind == Kind::Open('(') { self.parser.after(token)? } else { token };
+        if word.text == "mod" && matches!(self.parser.after(word)?.kind, Kind::Number | Kind::Name)
+        {
+            return Err(Fault::new(word.at, format!("`mod` is not an operator; {MODULUS_ADVICE}")));
+        }
+        self.reduce(Pending::Negate.precedence())?;
+        if let Some((Pending::Operator(Operator::Divide), _)) = self.parser.pending.last() {
+            // `3/4 x` is a coefficient, but `x/2y` is read both ways.
+            let is_number = |op| matches!(op, Op::Small(_) | Op::Large(_));
+            let mut operands =
+                self.parser.program.code.iter().rev().filter(|(op, _)| *op != Op::Negate);
+            if !operands.by_ref().take(2).all(|&(op, _)| is_number(op)) {
+                let cause = "it is unclear whether this factor is part of the divisor; write * or parentheses";
+                return Err(Fault::new(token.at, cause));
+            }
+        }
+        self.binary(Operator::Multiply, token.at)
+    }
+
+    /// Emits all that waits in the innermost group, and takes that group off the stack.
+    fn pop_group(&mut self) -> Parsed<(Group, usize)> {
+        self.reduce(1)?;
+        self.open_groups -= 1;
+        match self.parser.pending.pop() {
+            Some((Pending::Open(group), at)) => Ok((group, at as usize)),
+            _ => unreachable!("a group is open"),
+        }
+    }
+
+    fn open_fraction_part(&mut self, part: Group) -> Parsed<()> {
+        if self.parser.token.kind != Kind::Open('{') {
+            return Err(self.parser.expected("`{`, as in \\frac{1}{2}"));
+        }
+        self.push(Pending::Open(part), self.parser.token.at)
+    }
+
+    /// Closes a group, and says whether an operand must follow.
+    fn close(&mut self, bracket: char) -> Parsed<bool> {
+        let (group, at) = self.pop_group()?;
+        let token = self.parser.advance()?;
+        if group.bracket() != bracket {
+            let cause =
+                format!("{} does not match the `{}` before it", quote(token.text), group.bracket());
+            return Err(Fault::new(token.at, cause));
+        }
+        match group {
+            Group::Bracket(_) => {}
+            Group::Numerator => {
+                self.open_fraction_part(Group::Denominator)?;
+                self.parser.advance()?;
+            }
+            Group::Denominator => self.emit(Operator::Divide, at)?,
+            Group::Base => {
+                return Err(Fault::new(token.at, "pow needs an exponent, as in pow(x, 2)"));
+            }
+            Group::Exponent => self.emit(Operator::Power, at)?,
+        }
+        Ok(group == Group::Numerator)
+    }
+
+    /// A comma in brackets parts the arguments of `pow`, or shows that the brackets hold a list.
+    fn comma(&mut self) -> Parsed<bool> {
+        self.reduce(1)?;
+        if let Some((Pending::Open(Group::Base), _)) = self.parser.pending.last() {
+            let (_, at) = self.pop_group()?;
+            self.push(Pending::Open(Group::Exponent), at)?;
+            self.parser.advance()?;
+            return Ok(true);
+        }
+        for (pending, at) in self.parser.pending.drain(..) {
+            match pending {
+                Pending::Open(Group::Bracket(bracket @ ('[' | '{')))
+                    if self.context == Context::Bare =>
+                {
+                    self.parser.lists.push((bracket, at));
+                }
+                _ => {
+                    let cause = "a comma inside brackets: close them first. There are no functions of \
+                                 several arguments, and a list such as [a, b] stands by itself, unnamed";
+                    return Err(Fault::new(self.parser.token.at, cause));
+                }
+            }
+        }
+        Ok(false)
+    }
+}

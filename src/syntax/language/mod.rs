@@ -1,0 +1,135 @@
+//! polycard's own language. The other formats that hold polynomials borrow its parser.
+
+mod expression;
+mod lexer;
+mod operand;
+mod scope;
+pub(super) mod spelling;
+mod statement;
+
+use std::ops::Range;
+
+use super::fault::{Fault, Parsed};
+use super::program::Program;
+use crate::ring::Modulus;
+pub(super) use expression::Context;
+use expression::Pending;
+pub(super) use lexer::{Kind, Token};
+pub(super) use scope::Role;
+use scope::Scope;
+
+pub(super) fn read(text: &str) -> Parsed<Program> {
+    let mut parser = Parser::new(text, Dialect::Poly);
+    parser.seek(0..text.len())?;
+    parser.statements()?;
+    parser.finish()
+}
+
+/// A text that is a modulus and nothing more.
+pub(super) fn read_modulus(text: &str) -> Parsed<Modulus> {
+    let mut parser = Parser::new(text, Dialect::Poly);
+    parser.seek(0..text.len())?;
+    let modulus = parser.modulus()?;
+    parser.expect(Kind::End, "nothing after the modulus")?;
+    Ok(modulus)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Dialect {
+    Poly,
+    /// `2e3` is a number, and `i` is the imaginary unit.
+    Phcpack,
+}
+
+/// Reads tokens, and writes a [`Program`].
+pub(super) struct Parser<'t> {
+    whole_text: &'t str,
+    /// The text up to the end of the part that is being read.
+    text: &'t str,
+    dialect: Dialect,
+    /// The next token, not yet taken.
+    pub token: Token<'t>,
+    previous: Token<'t>,
+    pub program: Program,
+    pub scope: Scope<'t>,
+    /// The open brackets, and the operators that wait for an operand.
+    pending: Vec<(Pending, u32)>,
+    /// The open lists of statements, such as `[x + 1, y]`.
+    lists: Vec<(char, u32)>,
+}
+
+impl<'t> Parser<'t> {
+    /// A parser that reads nothing until it is told where to [`seek`](Self::seek).
+    pub fn new(text: &'t str, dialect: Dialect) -> Self {
+        let token = Token { kind: Kind::End, text: "", at: 0, starts_line: true };
+        Self {
+            whole_text: text,
+            text: "",
+            dialect,
+            token,
+            previous: token,
+            program: Program::default(),
+            scope: Scope::default(),
+            pending: Vec::new(),
+            lists: Vec::new(),
+        }
+    }
+
+    /// Goes on to read this part of the text.
+    pub fn seek(&mut self, part: Range<usize>) -> Parsed<()> {
+        self.text = &self.whole_text[..part.end];
+        self.token = lexer::token_at(self.text, part.start)?;
+        Ok(())
+    }
+
+    fn after(&self, token: Token<'t>) -> Parsed<Token<'t>> {
+        lexer::token_at(self.text, token.end())
+    }
+
+    pub fn advance(&mut self) -> Parsed<Token<'t>> {
+        self.previous = self.token;
+        self.token = self.after(self.token)?;
+        Ok(self.previous)
+    }
+
+    /// Takes the next token if it is of this kind.
+    pub fn accept(&mut self, kind: Kind) -> Parsed<bool> {
+        let matches = self.token.kind == kind;
+        if matches {
+            self.advance()?;
+        }
+        Ok(matches)
+    }
+
+    pub fn expect(&mut self, kind: Kind, wanted: &str) -> Parsed<Token<'t>> {
+        if self.token.kind == kind { self.advance() } else { Err(self.expected(wanted)) }
+    }
+
+    pub fn expected(&self, wanted: &str) -> Fault {
+        Fault::new(self.token.at, format!("expected {wanted}, but found {}", self.token.shown()))
+    }
+
+    /// Reads a name and declares it as the next input.
+    pub fn declare_input(&mut self) -> Parsed<()> {
+        let at = self.token.at;
+        let symbol = self.name()?;
+        self.scope.declare(symbol, at)
+    }
+
+    /// Reads a polynomial in which line ends mean nothing, as the next unnamed output.
+    pub fn polynomial(&mut self) -> Parsed<()> {
+        let at = self.token.at;
+        self.expression(Context::Delimited)?;
+        self.scope.bind(&mut self.program, None, Role::Output, at)
+    }
+
+    pub fn modulus(&mut self) -> Parsed<Modulus> {
+        let (start, at) = (self.program.code.len(), self.token.at);
+        self.expression(Context::Modulus)?;
+        self.program.take_modulus(start, at)
+    }
+
+    pub fn finish(self) -> Parsed<Program> {
+        self.scope.finish(self.program)
+    }
+}

@@ -51,6 +51,11 @@ impl Modulus {
         self.largest
     }
 
+    /// n as the length of a one-hot row. The caller has held it against the limit on rows.
+    pub(crate) fn size(self) -> usize {
+        self.largest as usize + 1
+    }
+
     /// ⌈lg n⌉, the bits of the largest value.
     pub(crate) fn bits(self) -> u32 {
         u64::BITS - self.largest.leading_zeros()

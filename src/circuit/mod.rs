@@ -1,6 +1,9 @@
 //! Polynomials as a DAG, and their plain evaluation.
 
 mod builder;
+#[cfg(test)]
+mod random;
+mod summary;
 
 use std::ops::Range;
 

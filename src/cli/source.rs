@@ -96,19 +96,19 @@ impl Source {
     }
 
     fn parse(text: String, name: Option<String>, format: Option<InputFormat>) -> Result<Self> {
-        let format = match format.or_else(|| text.starts_with("polycard ").then_some(InputFormat::Cards))
-        {
-            None => None,
-            Some(InputFormat::Poly) => Some(Format::Poly),
-            Some(InputFormat::Msolve) => Some(Format::Msolve),
-            Some(InputFormat::Phcpack) => Some(Format::Phcpack),
-            Some(InputFormat::Form) => Some(Format::Form),
-            Some(InputFormat::Sympy) => Some(Format::Sympy),
-            Some(InputFormat::Bristol) => Some(Format::Bristol),
-            Some(InputFormat::Cards) => {
-                return Err(Error::input(".cards files cannot be read yet"));
-            }
-        };
+        let format =
+            match format.or_else(|| text.starts_with("polycard ").then_some(InputFormat::Cards)) {
+                None => None,
+                Some(InputFormat::Poly) => Some(Format::Poly),
+                Some(InputFormat::Msolve) => Some(Format::Msolve),
+                Some(InputFormat::Phcpack) => Some(Format::Phcpack),
+                Some(InputFormat::Form) => Some(Format::Form),
+                Some(InputFormat::Sympy) => Some(Format::Sympy),
+                Some(InputFormat::Bristol) => Some(Format::Bristol),
+                Some(InputFormat::Cards) => {
+                    return Err(Error::input(".cards files cannot be read yet"));
+                }
+            };
         let document = Document::read(text.into(), name, format)?;
         document.warnings().for_each(|warning| output::warn(&warning));
         Ok(Self::Circuit(Box::new(document)))

@@ -36,6 +36,17 @@ pub(crate) enum Formula {
 }
 
 impl Formula {
+    /// The number of operands that it reads.
+    pub fn arity(&self) -> usize {
+        match self {
+            Self::Constant(_) => 0,
+            Self::Operand(position) => usize::from(*position) + 1,
+            Self::Affine { .. } | Self::Lookup(_) => 1,
+            Self::Sum | Self::Difference | Self::Product => 2,
+            Self::ProductSum => 3,
+        }
+    }
+
     pub fn evaluate(&self, ring: Modulus, operands: &[u64]) -> u64 {
         let at = |position: usize| ring.reduce(operands[position].into());
         match self {
@@ -78,5 +89,14 @@ pub(crate) struct Gadget {
 impl Gadget {
     pub fn shuffles(&self) -> u64 {
         self.body.shuffles()
+    }
+
+    pub fn operand_cards(&self) -> Cards {
+        self.operands.iter().fold(Cards::NONE, |cards, operand| cards + operand.form.cards())
+    }
+
+    /// The cards that it needs from the free pile.
+    pub fn extra(&self) -> Cards {
+        self.peak - self.operand_cards()
     }
 }

@@ -9,6 +9,7 @@ mod encoding;
 pub(crate) mod file;
 mod gadget;
 mod routine;
+mod table;
 
 pub(crate) use cost::Cards;
 pub use cost::Cost;
@@ -16,6 +17,7 @@ pub use encoding::Scheme;
 pub(crate) use encoding::{Form, Suit};
 pub(crate) use gadget::{Formula, Gadget, Holding};
 pub(crate) use routine::{Action, Instruction, Routine, Slot, Step};
+pub(crate) use table::Table;
 
 use crate::ring::Modulus;
 

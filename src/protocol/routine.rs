@@ -169,6 +169,11 @@ impl Routine {
         &self.callees
     }
 
+    /// How many slot numbers are stored here, which is what the routine's memory follows.
+    pub fn stored_slots(&self) -> u64 {
+        self.slots.len() as u64
+    }
+
     /// The number of steps, those inside gadgets included.
     pub fn steps(&self) -> u64 {
         self.steps

@@ -1,5 +1,38 @@
 //! Order, choice of gadgets and reuse of cards.
+//!
+//! This is register allocation with two kinds of register, operations that destroy their operands,
+//! and recomputation in place of spilling. Each part of a commitment is a *lane* with nets of its
+//! own, and lanes meet only in the deck.
+//!
+//! | Stage | Decides |
+//! | --- | --- |
+//! | `order`, `recompute` | the sequence of one lane's gates |
+//! | `track` | which operands each gate must keep, and so its `menu` of recipes |
+//! | `weave` | how the lanes interleave, and the recipe for each gate within a deck |
+//! | `ledger` | when dead cards are discarded, and what it all costs |
+//! | `fanout`, `exact` | all of these at once, for the fewest shuffles and for small nets |
+//! | `search` | which of the above to try within the work allowed |
+//! | `wiring`, `emit`, `describe` | the chosen plan as a [`Schedule`], as steps and in words |
 
+mod describe;
+mod emit;
+mod exact;
+mod fanout;
+mod ledger;
+mod menu;
+mod order;
 mod plan;
+mod recompute;
+mod search;
+#[cfg(test)]
+mod tests;
+mod track;
+mod weave;
+mod wiring;
 
-pub(crate) use plan::{Operation, Schedule, ValueId, Wire};
+pub(crate) use describe::{Peak, peak};
+pub(crate) use emit::emit;
+pub(crate) use plan::{Operation, Schedule};
+pub(crate) use search::{Scope, Search};
+
+pub(crate) use crate::optimize::{ValueId, Wire};

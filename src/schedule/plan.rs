@@ -2,26 +2,8 @@
 
 use std::sync::Arc;
 
+use crate::optimize::{ValueId, Wire};
 use crate::protocol::{Form, Gadget};
-
-/// One commitment in a schedule. Part `j` of input `i` is value `i * parts.len() + j`; the results
-/// of the operations follow, in order.
-pub(crate) type ValueId = u32;
-
-/// `scale·value + offset`, with `scale` a unit. It is a public rearrangement of a one-hot row, so
-/// it takes no step. Values of several rows are only ever wired with scale 1 and offset 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Wire {
-    pub value: ValueId,
-    pub scale: u32,
-    pub offset: u32,
-}
-
-impl Wire {
-    pub const fn plain(value: ValueId) -> Self {
-        Self { value, scale: 1, offset: 0 }
-    }
-}
 
 /// One call of a gadget, which uses up its operands.
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +16,8 @@ pub(crate) struct Operation<'a> {
 
 /// Operations in order. Each value is read at most once, by an operation or an output; one that
 /// is never read is dead from the start. The protocol's main routine has one call an operation.
+///
+/// Part `j` of input `i` is value `i * parts.len() + j`; the operations' results follow, in order.
 #[derive(Clone, Debug)]
 pub(crate) struct Schedule {
     /// The pieces of a commitment that are worked on apart, left to right: the residues under
@@ -50,6 +34,15 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
+    /// For each value, whether an operation or an output reads it.
+    pub fn values_read(&self) -> Vec<bool> {
+        let results: usize =
+            self.operations().map(|operation| operation.gadget.results.len()).sum();
+        let mut read = vec![false; self.inputs * self.parts.len() + results];
+        self.operands.iter().chain(&self.outputs).for_each(|wire| read[wire.value as usize] = true);
+        read
+    }
+
     pub fn operations(&self) -> impl ExactSizeIterator<Item = Operation<'_>> {
         let mut operands = self.operands.as_slice();
         let mut next_value = (self.inputs * self.parts.len()) as ValueId;

@@ -1,0 +1,195 @@
+//! Multivariate Horner forms, and the search for a good order of the variables.
+//!
+//! With the variables in a fixed order, a polynomial is a trie of its monomials, and each edge of
+//! the trie is one product. Equal subtries, up to a constant factor, are computed once.
+
+use std::cmp::Reverse;
+
+use itertools::Itertools;
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+use rustc_hash::FxHashMap;
+
+use super::Target;
+use super::arithmetic::{Arithmetic, Term};
+use super::expand::{Polynomial, Sums};
+use super::net::Net;
+
+/// Terms and factors that may be visited in trying orders.
+const ORDER_WORK: usize = 3 << 20;
+
+/// Only the most frequent variables are moved about.
+const MOVABLE: usize = 32;
+
+/// The lightest Horner form found.
+pub(super) fn factored(sums: &Sums, target: &Target) -> Net {
+    let counts = occurrences(sums.polynomials());
+    let mut order = counts.keys().copied().collect_vec();
+    order.sort_unstable_by_key(|variable| (Reverse(counts[variable]), *variable));
+    let ranks_of = |order: &[u32]| {
+        let mut ranks = vec![0; sums.inputs + sums.named.len()];
+        (0..).zip(order).for_each(|(rank, &variable)| ranks[variable as usize] = rank);
+        ranks
+    };
+    let in_order = |order: &[u32]| {
+        let ranks = ranks_of(order);
+        write(sums, target, true, |arithmetic, variables, polynomial| {
+            horner(arithmetic, variables, polynomial, |variable| ranks[variable as usize])
+        })
+    };
+
+    let ranks = ranks_of(&order);
+    let by_own_counts = write(sums, target, true, |arithmetic, variables, polynomial| {
+        let own =
+            if polynomial.len() > 1 { occurrences([polynomial]) } else { FxHashMap::default() };
+        let rank = |variable: u32| (Reverse(own.get(&variable).copied()), ranks[variable as usize]);
+        horner(arithmetic, variables, polynomial, rank)
+    });
+
+    let movable = order.len().min(MOVABLE);
+    let trial_work = sums.size() + target.table_work() + 1;
+    let trials = (ORDER_WORK / trial_work).min(2 * movable * movable.saturating_sub(1));
+    if trials < 2 {
+        return by_own_counts;
+    }
+    let mut best = in_order(&order);
+    let mut best_weight = target.weight(&best);
+    let mut random = ChaCha8Rng::seed_from_u64(0);
+    for trial in 0..trials {
+        let mut changed = order.clone();
+        if trial == 0 {
+            changed[..movable].reverse();
+        } else {
+            let variable = changed.remove(random.random_range(0..movable as u32) as usize);
+            changed.insert(random.random_range(0..movable as u32) as usize, variable);
+        }
+        let net = in_order(&changed);
+        let weight = target.weight(&net);
+        if weight <= best_weight {
+            (order, best, best_weight) = (changed, net, weight);
+        }
+    }
+    if best_weight < target.weight(&by_own_counts) { best } else { by_own_counts }
+}
+
+/// Every monomial multiplied up afresh and added to its sum. Nothing is shared, so beside the
+/// inputs only a sum and a product are ever held, however many terms there are.
+pub(super) fn term_by_term(sums: &Sums, target: &Target) -> Net {
+    write(sums, target, false, |arithmetic, variables, polynomial| {
+        polynomial.iter().fold(Term::constant(0), |sum, (monomial, coefficient)| {
+            let term = monomial.iter().fold(
+                Term::constant(*coefficient),
+                |product, &(variable, exponent)| {
+                    times_power(arithmetic, product, variables[variable as usize], exponent)
+                },
+            );
+            arithmetic.add(sum, term)
+        })
+    })
+}
+
+fn write(
+    sums: &Sums,
+    target: &Target,
+    share: bool,
+    evaluate: impl Fn(&mut Arithmetic, &[Term], &Polynomial) -> Term,
+) -> Net {
+    let mut arithmetic = Arithmetic::new(target, sums.inputs, share);
+    let mut terms = (0..sums.inputs as u32).map(Term::of).collect_vec();
+    for polynomial in sums.polynomials() {
+        terms.push(evaluate(&mut arithmetic, &terms, polynomial));
+    }
+    arithmetic.finish(&terms[sums.inputs + sums.named.len()..])
+}
+
+fn occurrences<'a>(polynomials: impl IntoIterator<Item = &'a Polynomial>) -> FxHashMap<u32, u32> {
+    let mut counts = FxHashMap::default();
+    for (variable, _) in polynomials.into_iter().flatten().flat_map(|(monomial, _)| monomial) {
+        *counts.entry(*variable).or_default() += 1;
+    }
+    counts
+}
+
+fn times_power(arithmetic: &mut Arithmetic, factor: Term, base: Term, exponent: u64) -> Term {
+    let power = arithmetic.power(base, exponent);
+    arithmetic.multiply(factor, power)
+}
+
+/// One edge of the path into the trie: `rest + variable^exponent · (higher + what lies below)`.
+struct Edge {
+    rest: Term,
+    variable: u32,
+    exponent: u64,
+    higher: Term,
+}
+
+/// The variable of least rank is taken out first.
+fn horner<R: Ord + Copy>(
+    arithmetic: &mut Arithmetic,
+    variables: &[Term],
+    polynomial: &Polynomial,
+    rank: impl Fn(u32) -> R,
+) -> Term {
+    // Sorted so, each node of the trie meets its constant first and its outermost variable last,
+    // and each variable's exponents fall.
+    let mut factors = Vec::new();
+    let mut words = Vec::with_capacity(polynomial.len());
+    for (monomial, coefficient) in polynomial {
+        let start = factors.len();
+        factors.extend(
+            monomial
+                .iter()
+                .map(|&(variable, exponent)| Reverse((rank(variable), exponent, variable))),
+        );
+        factors[start..].sort_unstable_by_key(|factor| factor.0);
+        words.push((start..factors.len(), *coefficient));
+    }
+    words.sort_unstable_by_key(|(range, _)| &factors[range.clone()]);
+
+    let mut path: Vec<Edge> = Vec::new();
+    // The value of the trie node at the end of the path, so far.
+    let mut below = Term::constant(0);
+    let close = |arithmetic: &mut Arithmetic, edge: Edge, below: Term| {
+        let inner = arithmetic.add(edge.higher, below);
+        let product =
+            times_power(arithmetic, inner, variables[edge.variable as usize], edge.exponent);
+        arithmetic.add(product, edge.rest)
+    };
+    for (range, coefficient) in words {
+        let word =
+            factors[range].iter().map(|&Reverse((_, exponent, variable))| (variable, exponent));
+        let shared = path
+            .iter()
+            .zip(word.clone())
+            .take_while(|(edge, factor)| (edge.variable, edge.exponent) == *factor)
+            .count();
+        let mut word = word.skip(shared).peekable();
+        while let Some(edge) = path.pop() {
+            if path.len() < shared {
+                path.push(edge);
+                break;
+            }
+            let lower_power =
+                word.next_if(|factor| path.len() == shared && factor.0 == edge.variable);
+            if let Some((variable, exponent)) = lower_power {
+                let inner =
+                    arithmetic.add(edge.higher, std::mem::replace(&mut below, Term::constant(0)));
+                let higher = times_power(
+                    arithmetic,
+                    inner,
+                    variables[variable as usize],
+                    edge.exponent - exponent,
+                );
+                path.push(Edge { exponent, higher, ..edge });
+                break;
+            }
+            below = close(arithmetic, edge, below);
+        }
+        for (variable, exponent) in word {
+            let rest = std::mem::replace(&mut below, Term::constant(0));
+            path.push(Edge { rest, variable, exponent, higher: Term::constant(0) });
+        }
+        below = arithmetic.add(below, Term::constant(coefficient));
+    }
+    path.into_iter().rev().fold(below, |below, edge| close(arithmetic, edge, below))
+}

@@ -1,0 +1,151 @@
+//! From a circuit to nets that compute the same in one ring. It knows nothing of slots.
+//!
+//! No one form is best: the fewest operations can hold the most values. So several are offered, and
+//! the scheduler measures them.
+
+mod arithmetic;
+mod expand;
+mod horner;
+mod net;
+mod power;
+#[cfg(test)]
+mod tests;
+
+use arithmetic::{Arithmetic, Term};
+use expand::{Reach, expand};
+use net::NetWriter;
+pub(crate) use net::{Gate, Net, ValueId, Wire};
+
+use crate::circuit::{Circuit, Node, NodeId};
+use crate::protocol::{Form, Formula};
+use crate::ring::{Modulus, PowerCycle};
+
+/// The most terms and factors for which the form that shares nothing is written.
+const LARGEST_TERM_BY_TERM: usize = 1 << 22;
+
+/// What the values are written in, which decides what is free.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Medium {
+    /// One one-hot row: units and offsets are free, and any function of one value is a look-up.
+    Row,
+    /// Several bits: everything costs.
+    Bits,
+}
+
+#[derive(Clone, Copy)]
+struct Target {
+    ring: Modulus,
+    cycle: PowerCycle,
+    medium: Medium,
+}
+
+impl Target {
+    /// Roughly in proportion to the shuffles that the net will take.
+    fn weight(&self, net: &Net) -> u64 {
+        let of_gate = |gate| match (self.medium, net.formula(gate)) {
+            (_, Formula::Constant(_)) => 0,
+            (Medium::Row, Formula::Product) if self.ring != Modulus::TWO => 2,
+            (Medium::Bits, Formula::Product) => self.ring.bits().into(),
+            (Medium::Bits, Formula::Affine { scale, .. }) => {
+                (*scale).min(self.ring.neg(*scale)).max(2).ilog2().into()
+            }
+            _ => 1,
+        };
+        net.gates.iter().map(of_gate).sum()
+    }
+
+    /// The work of a few tables, which even a short polynomial takes on a long row.
+    fn table_work(&self) -> usize {
+        if self.medium == Medium::Row { 4 * self.ring.size() } else { 0 }
+    }
+}
+
+/// Distinct nets for the circuit's outputs modulo `part`'s modulus, which divides the circuit's.
+/// The lightest comes first.
+pub(crate) fn candidates(circuit: &Circuit, part: &Form) -> Vec<Net> {
+    let medium = if part.rows().len() == 1 { Medium::Row } else { Medium::Bits };
+    let target = Target { ring: part.modulus, cycle: part.modulus.power_cycle(), medium };
+    let needed = circuit.needed();
+
+    let mut nets = vec![folded(circuit, &needed, &target)];
+    for reach in [Reach::Local, Reach::Full] {
+        let Some(sums) = expand(circuit, &needed, &target, reach) else { continue };
+        nets.push(horner::factored(&sums, &target));
+        if sums.named.is_empty() {
+            if sums.size() <= LARGEST_TERM_BY_TERM {
+                nets.push(horner::term_by_term(&sums, &target));
+            }
+            break;
+        }
+    }
+    nets.sort_by_cached_key(|net| target.weight(net));
+    let mut distinct = Vec::new();
+    for net in nets {
+        if !distinct.contains(&net) {
+            distinct.push(net);
+        }
+    }
+    distinct
+}
+
+/// The circuit in its own shape, with constants folded and functions of one value tabulated.
+fn folded(circuit: &Circuit, needed: &[bool], target: &Target) -> Net {
+    let mut arithmetic = Arithmetic::new(target, circuit.inputs().len(), true);
+    let mut terms: Vec<Term> = Vec::with_capacity(needed.len());
+    for (node, &needed) in circuit.nodes().zip(needed) {
+        let at = |id: NodeId| terms[id.index()];
+        terms.push(match node {
+            _ if !needed => Term::constant(0),
+            Node::Input(position) => Term::of(position),
+            Node::Const(value) => Term::constant(target.ring.reduce(value.into())),
+            Node::Add(a, b) => arithmetic.add(at(a), at(b)),
+            Node::Sub(a, b) => arithmetic.add(at(a), arithmetic.negate(at(b))),
+            Node::Mul(a, b) => arithmetic.multiply(at(a), at(b)),
+            Node::Neg(a) => arithmetic.negate(at(a)),
+            Node::Pow(a, exponent) => arithmetic.power(at(a), exponent),
+        });
+    }
+    let outputs: Vec<Term> = circuit.output_nodes().iter().map(|id| terms[id.index()]).collect();
+    arithmetic.finish(&outputs)
+}
+
+/// The operations as they are written, with each constant laid as a commitment where it is used.
+pub(crate) fn as_written(circuit: &Circuit) -> Net {
+    #[derive(Clone, Copy)]
+    enum Operand {
+        Public(u64),
+        Secret(ValueId),
+    }
+    fn wire(writer: &mut NetWriter, operand: Operand) -> Wire {
+        Wire::plain(match operand {
+            Operand::Public(value) => writer.gate(Formula::Constant(value), &[]),
+            Operand::Secret(value) => value,
+        })
+    }
+
+    let mut writer = NetWriter::new(circuit.inputs().len(), true);
+    let mut gate = |formula, operands: &[Operand]| {
+        let wires: Vec<Wire> = operands.iter().map(|&operand| wire(&mut writer, operand)).collect();
+        Operand::Secret(writer.gate(formula, &wires))
+    };
+    let negation = Formula::Affine { scale: circuit.modulus().largest(), offset: 0 };
+    let mut values: Vec<Operand> = Vec::new();
+    for node in circuit.nodes() {
+        let at = |id: NodeId| values[id.index()];
+        values.push(match node {
+            Node::Input(position) => Operand::Secret(position),
+            Node::Const(value) => Operand::Public(value),
+            Node::Add(a, b) => gate(Formula::Sum, &[at(a), at(b)]),
+            Node::Sub(a, b) => gate(Formula::Difference, &[at(a), at(b)]),
+            Node::Mul(a, b) => gate(Formula::Product, &[at(a), at(b)]),
+            Node::Neg(a) => gate(negation.clone(), &[at(a)]),
+            Node::Pow(_, 0) => Operand::Public(1),
+            Node::Pow(a, exponent) => {
+                power::power(at(a), exponent, &mut |a, b| gate(Formula::Product, &[a, b]))
+            }
+        });
+    }
+    let outputs =
+        circuit.output_nodes().iter().map(|id| wire(&mut writer, values[id.index()])).collect();
+    writer.finish(outputs)
+}

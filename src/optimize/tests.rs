@@ -1,0 +1,37 @@
+use super::*;
+use crate::protocol::Scheme;
+
+#[test]
+fn every_net_keeps_the_function_in_every_residue() {
+    let moduli = [2, 3, 4, 6, 7, 8, 9, 12, 16, 27, 30, 32, 72, 257, (1 << 61) - 1, 1 << 64];
+    for (seed, n) in (0..1200).zip(moduli.into_iter().cycle()) {
+        let circuit = Circuit::random(seed, n, 4, seed as u32 % 23);
+        let mut parts = vec![Form::new(Scheme::Binary, circuit.modulus())];
+        if n < 1000 {
+            parts.push(Form::row(n as usize));
+            parts.extend(
+                Form::new(Scheme::Crt, circuit.modulus())
+                    .rows()
+                    .iter()
+                    .map(|row| Form::row(row.size())),
+            );
+        }
+        let whole = (circuit.modulus(), as_written(&circuit));
+        let nets = parts
+            .iter()
+            .flat_map(|part| candidates(&circuit, part).into_iter().map(|net| (part.modulus, net)));
+        for (ring, net) in nets.chain([whole]) {
+            let reduced = |values: &[u64]| {
+                values.iter().map(|&value| ring.reduce(value.into())).collect::<Vec<_>>()
+            };
+            for inputs in circuit.sample_inputs(24) {
+                let expected = reduced(&circuit.values_at(&inputs));
+                assert_eq!(
+                    net.values_at(ring, &reduced(&inputs)),
+                    expected,
+                    "seed {seed}, mod {ring} of {n}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! Writes a routine while keeping count of the slots and suits in use.
+//!
+//! Gadgets and whole protocols are both written here, so every cost is a count of emitted steps.
+//! Dead cards stay face down until keeping them would pass the budget; then one `discard` clears
+//! them all.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use super::{Action, Cards, Gadget, Routine, Slot, Suit};
+
+pub(crate) struct Table {
+    routine: Routine,
+    /// Empty slots below `width`. The lowest is reused first, which keeps the layout compact.
+    empty: BinaryHeap<Reverse<Slot>>,
+    width: u32,
+    /// Everything on the table, dead cards included.
+    held: Cards,
+    peak: Cards,
+    budget: Cards,
+    dead: Vec<Slot>,
+    dead_cards: Cards,
+    discards: u64,
+}
+
+/// A finished table.
+pub(crate) struct Written {
+    pub routine: Routine,
+    pub width: u32,
+    pub peak: Cards,
+    pub live: Cards,
+    pub dead: Vec<Slot>,
+    pub dead_cards: Cards,
+    pub discards: u64,
+}
+
+impl Table {
+    pub fn new(budget: Cards) -> Self {
+        Self {
+            routine: Routine::default(),
+            empty: BinaryHeap::new(),
+            width: 0,
+            held: Cards::NONE,
+            peak: Cards::NONE,
+            budget,
+            dead: Vec::new(),
+            dead_cards: Cards::NONE,
+            discards: 0,
+        }
+    }
+
+    /// The number of instructions so far.
+    pub fn position(&self) -> usize {
+        self.routine.instructions().len()
+    }
+
+    /// Emits a step that neither lays nor clears cards.
+    pub fn step(&mut self, action: Action<'_>, slots: &[Slot]) {
+        self.routine.push(action, slots);
+    }
+
+    /// Finds slots for cards that come from outside: an operand or an input.
+    pub fn admit(&mut self, cards: Cards) -> Vec<Slot> {
+        self.make_room(cards);
+        self.held += cards;
+        (0..cards.total()).map(|_| self.take_slot()).collect()
+    }
+
+    pub fn place(&mut self, faces: &[Suit]) -> Vec<Slot> {
+        if faces.is_empty() {
+            return Vec::new();
+        }
+        let slots = self.admit(Cards::of(faces));
+        self.routine.push(Action::Place(faces), &slots);
+        slots
+    }
+
+    /// Frees face-up cards, of which exactly one is a club.
+    pub fn free_one_club(&mut self, slots: &[Slot]) {
+        self.routine.push(Action::Free, slots);
+        self.held -= Cards { clubs: 1, hearts: slots.len() as u64 - 1 };
+        self.empty.extend(slots.iter().copied().map(Reverse));
+    }
+
+    /// Marks face-down cards as dead.
+    pub fn retire(&mut self, slots: &[Slot], clubs: u64) {
+        self.dead.extend_from_slice(slots);
+        self.dead_cards += Cards { clubs, hearts: slots.len() as u64 - clubs };
+    }
+
+    /// Discards the dead cards if `more` would not fit beside them, and counts `more` into the peak.
+    pub fn make_room(&mut self, more: Cards) {
+        if !self.dead.is_empty() && more != Cards::NONE && !(self.held + more).fits_in(self.budget)
+        {
+            self.dead.sort_unstable();
+            self.routine.push(Action::Discard, &self.dead);
+            self.empty.extend(self.dead.drain(..).map(Reverse));
+            self.held -= std::mem::take(&mut self.dead_cards);
+            self.discards += 1;
+        }
+        self.peak = self.peak.covering(self.held + more);
+    }
+
+    /// Runs a gadget on the commitments at `operands`, and returns where its results lie.
+    pub fn call(&mut self, gadget: &Arc<Gadget>, operands: &[&[Slot]]) -> Vec<Vec<Slot>> {
+        let sizes = gadget.operands.iter().map(|operand| operand.slots.len());
+        assert!(sizes.eq(operands.iter().map(|slots| slots.len())), "operands of {}", gadget.name);
+        self.make_room(gadget.extra());
+        let mut slots = operands.concat();
+        slots.resize_with(gadget.width as usize, || self.take_slot());
+        self.routine.push_call(gadget, &slots);
+
+        let mut take = |local: &Slot| std::mem::replace(&mut slots[*local as usize], Slot::MAX);
+        let mut results = Vec::with_capacity(gadget.results.len());
+        for result in &gadget.results {
+            results.push(result.slots.iter().map(&mut take).collect());
+            self.held += result.form.cards();
+        }
+        self.dead.extend(gadget.dead.iter().map(take));
+        self.dead_cards += gadget.dead_cards;
+        self.held = self.held + gadget.dead_cards - gadget.operand_cards();
+        self.empty.extend(slots.into_iter().filter(|&slot| slot != Slot::MAX).map(Reverse));
+        results
+    }
+
+    pub fn finish(self) -> Written {
+        let Self { routine, width, peak, held, dead, dead_cards, discards, .. } = self;
+        Written { routine, width, peak, live: held - dead_cards, dead, dead_cards, discards }
+    }
+
+    fn take_slot(&mut self) -> Slot {
+        self.empty.pop().map_or_else(
+            || {
+                self.width += 1;
+                self.width - 1
+            },
+            |Reverse(slot)| slot,
+        )
+    }
+}

@@ -1,0 +1,103 @@
+//! Turns actions on a net's values into operations on single commitments.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Schedule;
+use super::ledger::Action;
+use super::menu::Menu;
+use crate::optimize::{Net, ValueId, Wire};
+use crate::protocol::Formula;
+use crate::ring::Modulus;
+
+/// The commitments on the table that hold each value of one lane's net.
+struct Holders {
+    ring: Modulus,
+    /// Few values are held at a time, so a map is smaller than an array.
+    of_value: FxHashMap<ValueId, Vec<Wire>>,
+}
+
+impl Holders {
+    fn put(&mut self, value: ValueId, holder: Wire) {
+        self.of_value.entry(value).or_default().push(holder);
+    }
+
+    /// Uses up one holder of the wire's value, and returns the same quantity as a wire from it.
+    fn take(&mut self, wire: Wire) -> Wire {
+        let mut holders = self.of_value.remove(&wire.value).unwrap_or_default();
+        let holder = holders.pop().expect("a plan only reads values that it holds");
+        if !holders.is_empty() {
+            self.of_value.insert(wire.value, holders);
+        }
+        let scaled = |by: u32| self.ring.mul(wire.scale.into(), by.into());
+        let offset = self.ring.add(scaled(holder.offset), wire.offset.into());
+        Wire { value: holder.value, scale: scaled(holder.scale) as u32, offset: offset as u32 }
+    }
+
+    /// Records that `commitment` holds what `wire` carries, by undoing the wire's renaming.
+    fn put_back(&mut self, wire: Wire, commitment: ValueId) {
+        let scale = self.ring.inverse(wire.scale.into()).expect("a wire's scale is a unit");
+        let offset = self.ring.neg(self.ring.mul(scale, wire.offset.into()));
+        self.put(
+            wire.value,
+            Wire { value: commitment, scale: scale as u32, offset: offset as u32 },
+        );
+    }
+}
+
+pub(super) fn schedule(menus: &[Menu], nets: &[Rc<Net>], actions: &[Action]) -> Schedule {
+    let inputs = nets[0].inputs;
+    let mut lanes: Vec<Holders> = menus
+        .iter()
+        .map(|menu| Holders { ring: menu.form.modulus, of_value: FxHashMap::default() })
+        .collect();
+    let mut next: ValueId = 0;
+    for input in 0..inputs as ValueId {
+        for lane in &mut lanes {
+            lane.put(input, Wire::plain(next));
+            next += 1;
+        }
+    }
+
+    let (mut gadgets, mut calls, mut operands) =
+        (Vec::new(), Vec::with_capacity(actions.len()), Vec::new());
+    let mut gadget_at_address = FxHashMap::default();
+    for action in actions {
+        let lane = usize::from(action.lane);
+        let chosen = &menus[lane].moves[action.by as usize];
+        let (mut wires, mut kept) = match nets[lane].gate(action.value as usize) {
+            Some(gate) if !chosen.is_copy => (gate.operands().to_vec(), chosen.kept),
+            _ => (vec![Wire::plain(action.value)], chosen.kept),
+        };
+        if chosen.swapped {
+            wires.reverse();
+            kept.reverse();
+        }
+        operands.extend(wires.iter().map(|&wire| lanes[lane].take(wire)));
+        calls.push(*gadget_at_address.entry(Arc::as_ptr(&chosen.gadget)).or_insert_with(|| {
+            gadgets.push(Arc::clone(&chosen.gadget));
+            gadgets.len() as u32 - 1
+        }));
+
+        lanes[lane].put(action.value, Wire::plain(next));
+        for (commitment, claim) in (next..).zip(&chosen.gadget.claims).skip(1) {
+            if let Formula::Operand(at) = *claim
+                && let Some(fewer) = kept[usize::from(at)].checked_sub(1)
+            {
+                kept[usize::from(at)] = fewer;
+                lanes[lane].put_back(wires[usize::from(at)], commitment);
+            }
+        }
+        next += chosen.gadget.results.len() as ValueId;
+    }
+
+    let mut outputs = Vec::new();
+    for output in 0..nets[0].outputs.len() {
+        outputs
+            .extend(lanes.iter_mut().zip(nets).map(|(lane, net)| lane.take(net.outputs[output])));
+    }
+    let parts = menus.iter().map(|menu| menu.form.clone()).collect();
+    Schedule { parts, inputs, gadgets, calls, operands, outputs }
+}

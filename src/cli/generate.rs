@@ -1,11 +1,45 @@
 //! `polycard generate`.
 
-use super::Outcome;
-use crate::error::{Error, Result};
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use super::{Outcome, output};
+use crate::error::Result;
+use crate::ring::Modulus;
+use crate::syntax::generate::Family;
+
+impl ValueEnum for Family {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(self.name()).help(self.description()))
+    }
+}
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Example:\n  polycard generate determinant 4 -n 6 | polycard run - --random 1000")]
+pub(super) struct Args {
+    /// The kind of circuit
+    family: Family,
+    /// How large it is, from 1 up
+    #[arg(value_parser = clap::value_parser!(u64).range(1..))]
+    size: u64,
+    /// Write this modulus into the circuit, such as 6 or 2^61-1
+    #[arg(short = 'n', long, value_name = "N")]
+    modulus: Option<Modulus>,
+    /// Decides the random choices of dense, hash and random
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    seed: u64,
+    /// Write to FILE and not to standard output
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
 
-pub(super) fn execute(_args: &Args) -> Result<Outcome> {
-    Err(Error::input("this command is not available"))
+pub(super) fn execute(args: &Args) -> Result<Outcome> {
+    output::write_to(args.output.as_deref(), |out| Ok(args.family.write(args.size, args.modulus, args.seed, out)?))?;
+    Ok(Outcome::Done)
 }

@@ -7,6 +7,7 @@ pub(crate) mod assign;
 mod bristol;
 mod fault;
 mod form;
+pub(crate) mod generate;
 mod language;
 mod msolve;
 mod numeral;

@@ -2,16 +2,28 @@
 //! from the cards, and every count is made as they are laid and shuffled.
 
 mod fault;
+mod job;
+mod many;
 mod scalar;
 mod seed;
 mod setup;
+mod sliced;
+mod sources;
+#[cfg(test)]
+mod tests;
+mod trial;
+
+use std::num::NonZeroUsize;
 
 use crate::error::{Error, Result};
 use crate::protocol::{Cost, Protocol};
 
-pub(crate) use scalar::{Card, Event, Moment};
+pub(crate) use many::{RowSource, Simulator};
+pub(crate) use scalar::Moment;
 use seed::Seed;
 use setup::Setup;
+pub(crate) use sources::AllRows;
+pub(crate) use trial::Trial;
 
 /// What one run of a protocol gave and took.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,6 +35,30 @@ pub struct Run {
     pub cost: Cost,
 }
 
+/// How many runs are played.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// One run at a time, one card a slot.
+    Scalar,
+    /// Thousands of runs at a time: a slot is a row of bits, one bit a run.
+    #[default]
+    Sliced,
+}
+
+/// What to ask of [`Protocol::run_many`]. Start from `RunOptions::default()` and set fields.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// With one engine, a seed gives the same shuffles for any thread count and processor.
+    /// Without one, they come from the system.
+    pub seed: Option<u64>,
+    /// The engine.
+    pub engine: Engine,
+    /// `None` takes one thread for each core.
+    pub threads: Option<NonZeroUsize>,
+}
+
 impl Protocol {
     /// Plays the protocol once, with one value for each input, in order. Values are reduced mod n.
     ///
@@ -32,6 +68,28 @@ impl Protocol {
     /// When the number of values is wrong, or a hand-written protocol goes wrong in play.
     pub fn run(&self, inputs: &[u64], seed: Option<u64>) -> Result<Run> {
         self.run_observed(inputs, seed, |_| Ok(()))
+    }
+
+    /// Plays the protocol once for each row of inputs, and returns each run's [`Run::values`].
+    ///
+    /// # Errors
+    /// As [`Self::run`], for the first row that fails.
+    pub fn run_many(
+        &self,
+        rows: impl IntoIterator<Item = impl AsRef<[u64]>>,
+        options: &RunOptions,
+    ) -> Result<Vec<Vec<u64>>> {
+        let (mut rows, mut answers) = (rows.into_iter(), Vec::new());
+        let source = |values: &mut Vec<u64>| {
+            let Some(row) = rows.next() else { return Ok(false) };
+            values.extend(self.reduced(row.as_ref())?);
+            Ok(true)
+        };
+        Simulator::new(self, options)?.stream(source, |batch| {
+            answers.extend(batch.rows().map(|(_, answers)| answers.to_vec()));
+            Ok(())
+        })?;
+        Ok(answers)
     }
 
     /// As [`Self::run`], and shows `observe` each step once it is played.

@@ -3,6 +3,7 @@
 use rand::rngs::ChaCha8Rng;
 
 use super::fault::{Fault, Played};
+use super::job::{Job, Stop, most};
 use super::seed::below;
 use super::setup::Setup;
 use crate::error::Result;
@@ -17,24 +18,28 @@ pub(crate) struct Card {
 /// A step that has just been played, for an observer.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Moment<'a> {
-    /// The position of the main instruction that the step belongs to, as captions count them.
-    pub instruction: usize,
     pub step: Step<'a>,
     /// Every slot after the step.
     pub table: &'a [Option<Card>],
-    pub event: Event<'a>,
 }
 
-/// What a step did that the table does not show.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Event<'a> {
-    None,
-    /// After `shift` or `align`: the pile that was at this position is now first.
-    Rotated(u32),
-    /// After `free` or `discard`: the faces that left the table, a discard's in shuffled order.
-    Removed(&'a [Suit]),
-    /// After `input`, `output` or `result`: the value laid, or read from the cards.
-    Value(u64),
+/// Plays the runs of `job` one after another, and returns the most that any of them took.
+pub(super) fn play(job: Job<'_>) -> std::result::Result<Cost, Stop> {
+    let (inputs, answers) = (job.setup.inputs(), job.setup.answers());
+    let mut table = Table::new(job.setup, job.generator);
+    let (mut cost, mut played) = (Cost::default(), 0);
+    for run in 0..job.runs {
+        let count = |_: Moment<'_>| {
+            played += 1;
+            job.meter.step(played, 1);
+            Ok(())
+        };
+        let given = &job.inputs[run * inputs..][..inputs];
+        let took = table.play(given, &mut job.answers[run * answers..][..answers], count);
+        cost = most(cost, took.map_err(|error| Stop { completed: run, error })?);
+    }
+    job.meter.finish(played, 1);
+    Ok(cost)
 }
 
 /// A table that can be played on again and again.
@@ -44,7 +49,6 @@ pub(super) struct Table<'a> {
     cards: Vec<Option<Card>>,
     /// The cards that a rotation has picked up.
     hand: Vec<Option<Card>>,
-    faces: Vec<Suit>,
     on_table: Cards,
     peak: Cards,
     shuffles: u64,
@@ -57,7 +61,6 @@ impl<'a> Table<'a> {
             generator,
             cards: vec![None; setup.slots],
             hand: Vec::new(),
-            faces: Vec::new(),
             on_table: Cards::NONE,
             peak: Cards::NONE,
             shuffles: 0,
@@ -75,16 +78,11 @@ impl<'a> Table<'a> {
         (self.on_table, self.peak, self.shuffles) = (Cards::NONE, Cards::NONE, 0);
         let protocol = self.setup.protocol;
         let mut played = 0;
-        protocol.try_for_each_step(|instruction, step| {
-            let event = self
-                .perform(step, inputs, answers)
-                .map_err(|fault| fault.error(protocol, played, inputs))?;
+        protocol.try_for_each_step(|_, step| {
+            let outcome = self.perform(step, inputs, answers);
+            outcome.map_err(|fault| fault.error(protocol, played, inputs))?;
             played += 1;
-            let event = match step.action {
-                Action::Free | Action::Discard => Event::Removed(&self.faces),
-                _ => event,
-            };
-            observe(Moment { instruction, step, table: &self.cards, event })
+            observe(Moment { step, table: &self.cards })
         })?;
         Ok(Cost::new(self.peak, self.shuffles))
     }
@@ -95,18 +93,16 @@ impl<'a> Table<'a> {
         Step { action, slots }: Step<'_>,
         inputs: &[u64],
         answers: &mut [u64],
-    ) -> Played<Event<'static>> {
+    ) -> Played<()> {
         match action {
             Action::Input(input) => {
-                let value = inputs[input as usize];
-                self.lay(slots, &self.setup.input_form(input).encode(value))?;
-                return Ok(Event::Value(value));
+                self.lay(slots, &self.setup.input_form(input).encode(inputs[input as usize]))?;
             }
             Action::Place(faces) => self.lay(slots, faces)?,
             Action::Shift { piles } => {
                 self.shuffles += 1;
                 let first = below(&mut self.generator, piles);
-                return Ok(self.rotate(slots, piles, first));
+                self.rotate(slots, piles, first);
             }
             Action::Turn => {
                 for &slot in slots {
@@ -115,32 +111,25 @@ impl<'a> Table<'a> {
                     }
                 }
             }
-            Action::Align { piles } => {
-                let first = self.marked_pile(slots, piles)?;
-                return Ok(self.rotate(slots, piles, first));
-            }
+            Action::Align { piles } => self.rotate(slots, piles, self.marked_pile(slots, piles)?),
             Action::Free => self.remove(slots),
             Action::Discard => {
                 self.shuffles += 1;
-                self.remove(slots);
-                for last in 1..self.faces.len() {
-                    self.faces.swap(last, below(&mut self.generator, last as u32 + 1) as usize);
+                for last in 1..slots.len() {
+                    let other = below(&mut self.generator, last as u32 + 1) as usize;
+                    self.cards.swap(slots[last] as usize, slots[other] as usize);
                 }
+                self.remove(slots);
             }
             Action::Output(output) => {
-                self.look_at(slots);
-                let value = self.setup.read_output(output, &self.faces)?;
-                answers[output as usize] = value;
-                return Ok(Event::Value(value));
+                answers[output as usize] = self.setup.read_output(output, &self.faces_in(slots))?;
             }
             Action::Result(result) => {
-                self.look_at(slots);
-                let value = self.setup.read_result(result, &self.faces)?;
+                let value = self.setup.read_result(result, &self.faces_in(slots))?;
                 answers[self.setup.answer_of_result(result)] = value;
-                return Ok(Event::Value(value));
             }
         }
-        Ok(Event::None)
+        Ok(())
     }
 
     fn lay(&mut self, slots: &[Slot], faces: &[Suit]) -> Played<()> {
@@ -152,8 +141,8 @@ impl<'a> Table<'a> {
         self.setup.check_deck(self.on_table)
     }
 
-    /// Has no branch on `first`, which is random and so could never be predicted.
-    fn rotate(&mut self, slots: &[Slot], piles: u32, first: u32) -> Event<'static> {
+    /// Brings pile `first` to the front. It has no branch on `first`, which nothing could predict.
+    fn rotate(&mut self, slots: &[Slot], piles: u32, first: u32) {
         let count = slots.len();
         if self.hand.len() < 2 * count {
             self.hand.resize(2 * count, None);
@@ -167,7 +156,6 @@ impl<'a> Table<'a> {
         for (&slot, &card) in slots.iter().zip(&self.hand[start..]) {
             self.cards[slot as usize] = card;
         }
-        Event::Rotated(first)
     }
 
     /// The one pile that shows a club.
@@ -182,17 +170,13 @@ impl<'a> Table<'a> {
         if marked == 1 { Ok(position) } else { Err(Fault::Align { marked }) }
     }
 
-    fn look_at(&mut self, slots: &[Slot]) {
-        let suit = |&slot| self.cards[slot as usize].expect("steps name only filled slots").suit;
-        self.faces.clear();
-        self.faces.extend(slots.iter().map(suit));
+    fn faces_in(&self, slots: &[Slot]) -> Vec<Suit> {
+        slots.iter().filter_map(|&slot| self.cards[slot as usize]).map(|card| card.suit).collect()
     }
 
     fn remove(&mut self, slots: &[Slot]) {
-        self.look_at(slots);
-        self.on_table -= Cards::of(&self.faces);
-        for &slot in slots {
-            self.cards[slot as usize] = None;
-        }
+        let taken = slots.iter().filter_map(|&slot| self.cards[slot as usize].take());
+        let clubs = taken.filter(|card| card.suit == Suit::Club).count() as u64;
+        self.on_table -= Cards { clubs, hearts: slots.len() as u64 - clubs };
     }
 }

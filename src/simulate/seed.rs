@@ -28,6 +28,11 @@ impl Seed {
         self.stream(2 * tile)
     }
 
+    /// The stream that random inputs are drawn from.
+    pub(super) fn inputs(self) -> ChaCha8Rng {
+        self.stream(1)
+    }
+
     fn stream(self, number: u64) -> ChaCha8Rng {
         let mut generator = ChaCha8Rng::from_seed(self.0);
         generator.set_stream(number);

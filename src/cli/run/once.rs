@@ -1,0 +1,61 @@
+//! `run --set`: a single run.
+
+use std::io::{self, Write};
+
+use super::progress::Progress;
+use super::subject::{Subject, values_json, values_text};
+use super::{Args, EngineChoice};
+use crate::cli::{Outcome, output};
+use crate::error::{Error, ErrorKind, Result};
+use crate::protocol::{Protocol, Suit};
+use crate::render::Trace;
+use crate::simulate::{Run, Simulator};
+
+pub(super) fn execute(args: &Args, subject: &Subject) -> Result<Outcome> {
+    let given = subject.inputs.assign(&args.set).map_err(|error| match args.set.as_slice() {
+        [] => Error::input(format!("{error}\nfor many runs, use --all, --inputs or --random")),
+        _ => error,
+    })?;
+    let playable = subject.prepare(args)?;
+    let (protocol, mut out) = (playable.protocol(), output::stdout());
+    let run = match (args.trace, args.json) {
+        (false, _) => play(args, protocol, &given.values)?,
+        (true, false) => trace(args, protocol, &given.values, &mut out)?,
+        (true, true) => trace(args, protocol, &given.values, io::LineWriter::new(io::stderr()))?,
+    };
+    let expected = subject.circuit().map(|circuit| circuit.values_at(&given.values));
+    if let Some(expected) = expected.filter(|expected| *expected != run.values) {
+        let [cards, plain] = [&run.values, &expected].map(|v| values_text(&subject.outputs, v));
+        let message = format!("the cards gave {cards}, but plain arithmetic gives {plain}");
+        return Err(Error::new(ErrorKind::Protocol, message));
+    }
+
+    let report = playable.report(Some(run.cost))?;
+    if args.json {
+        let mut object = report.json();
+        object.insert("values".into(), values_json(&subject.outputs, &run.values));
+        writeln!(out, "{}", serde_json::Value::from(object))?;
+    } else {
+        for (name, value) in subject.outputs.show(&run.values, given.radix) {
+            writeln!(out, "{name} = {value}")?;
+        }
+        write!(out, "\n{report}")?;
+    }
+    out.flush()?;
+    Ok(Outcome::Done)
+}
+
+fn play(args: &Args, protocol: &Protocol, inputs: &[u64]) -> Result<Run> {
+    let _progress = Progress::spinner("playing");
+    if args.engine != Some(EngineChoice::Sliced) {
+        return protocol.run(inputs, args.seed);
+    }
+    Simulator::new(protocol, &args.run_options())?.run(inputs)
+}
+
+fn trace(args: &Args, protocol: &Protocol, inputs: &[u64], out: impl Write) -> Result<Run> {
+    let mut trace = Trace::new(protocol, args.style, out)?;
+    protocol.run_observed(inputs, args.seed, |moment| {
+        trace.step(|slot| moment.table[slot as usize].map_or(Suit::Heart, |card| card.suit))
+    })
+}

@@ -1,0 +1,60 @@
+//! `run --random`: runs on random inputs, and a summary.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::Args;
+use super::subject::{Subject, values_text, watch};
+use crate::cli::{Outcome, output};
+use crate::error::Result;
+use crate::simulate::{Engine, Simulator, Trial};
+
+pub(super) fn execute(args: &Args, subject: &Subject, runs: u64) -> Result<Outcome> {
+    let (playable, options) = (subject.prepare(args)?, args.run_options());
+    let simulator = Simulator::new(playable.protocol(), &options)?;
+    let (Trial { totals, mismatches, first_mismatch }, reference) = match subject.circuit() {
+        Some(circuit) => {
+            let _progress = watch(&simulator, Some(runs));
+            (simulator.try_against(circuit, runs)?, "plain arithmetic")
+        }
+        None => {
+            let _progress = watch(&simulator, runs.checked_mul(2));
+            (simulator.try_twice(runs)?, "a second play")
+        }
+    };
+
+    let (report, seconds) = (playable.report(totals.cost)?, totals.time.as_secs_f64());
+    let mut out = output::stdout();
+    if args.json {
+        let mut object = report.json();
+        object.insert("runs".into(), json!(runs));
+        object.insert("mismatches".into(), json!(mismatches));
+        object.insert("simulate_seconds".into(), json!(seconds));
+        object.insert("compared_with".into(), json!(reference));
+        writeln!(out, "{}", Value::from(object))?;
+    } else {
+        let engine = match options.engine {
+            Engine::Scalar => "scalar".to_owned(),
+            Engine::Sliced => format!("sliced ({})", simulator.vectors.name()),
+        };
+        let threads = simulator.threads();
+        let plural = if threads == 1 { "" } else { "s" };
+        let rate = totals.runs as f64 / seconds;
+        writeln!(out, "runs      {runs}, each compared with {reference}")?;
+        writeln!(out, "wrong     {mismatches}")?;
+        writeln!(out, "engine    {engine}, {threads} thread{plural}")?;
+        write!(out, "time      {seconds:.3} s, {rate:.0} runs a second\n\n{report}")?;
+    }
+    let flushed = out.flush();
+    let Some(mismatch) = first_mismatch else { return Ok(flushed.map(|()| Outcome::Done)?) };
+    // The exit status says it too, so a closed stream must not hide the failure.
+    let _ = writeln!(
+        io::stderr(),
+        "first mismatch: with {} the cards gave {}, but {reference} gives {}",
+        values_text(&subject.inputs, &mismatch.inputs),
+        values_text(&subject.outputs, &mismatch.answers),
+        values_text(&subject.outputs, &mismatch.expected),
+    );
+    Ok(Outcome::Failed)
+}

@@ -1,0 +1,131 @@
+//! What `run` plays: a circuit that is still to be compiled, or a `.cards` file.
+
+use itertools::Itertools;
+use serde_json::Value;
+
+use super::Args;
+use super::progress::Progress;
+use crate::circuit::Circuit;
+use crate::cli::options::CompileFlags;
+use crate::cli::report::Report;
+use crate::cli::source::Source;
+use crate::compile::{Compiled, compile};
+use crate::error::{Error, ErrorKind, Result};
+use crate::protocol::{Cost, Protocol};
+use crate::ring::Modulus;
+use crate::simulate::Simulator;
+use crate::syntax::assign::{Fields, Radix};
+
+/// Inputs can be checked against this before any time goes into compiling.
+pub(super) struct Subject {
+    origin: Origin,
+    pub inputs: Fields,
+    pub outputs: Fields,
+}
+
+enum Origin {
+    Circuit(Box<Circuit>),
+    File(Box<Protocol>),
+}
+
+/// A subject's protocol.
+pub(super) enum Playable<'a> {
+    Compiled(Box<Compiled>),
+    File(&'a Protocol),
+}
+
+impl Subject {
+    pub fn read(args: &Args) -> Result<Self> {
+        let source = args.source.read()?;
+        let Source::Protocol(protocol) = source else {
+            let circuit = source.circuit(args.modulus)?;
+            let (inputs, outputs) = (Fields::inputs_of(&circuit), Fields::outputs_of(&circuit));
+            return Ok(Self { origin: Origin::Circuit(Box::new(circuit)), inputs, outputs });
+        };
+        let modulus = protocol.modulus;
+        if args.flags != CompileFlags::default() {
+            return Err(Error::input(
+                "a .cards file is played as it is written, so it takes no option for compiling",
+            ));
+        } else if let Some(other) = args.modulus.filter(|&given| given != modulus) {
+            let message = format!("this .cards file is over Z/{modulus}, not Z/{other}");
+            return Err(Error::input(message));
+        }
+        let inputs = Fields::of_names(protocol.inputs.iter().map(|port| &port.name), modulus);
+        let outputs = protocol.outputs.iter().map(|port| &port.name);
+        let results = protocol.results.iter().map(|result| &result.name);
+        let outputs = Fields::of_names(outputs.chain(results), modulus);
+        Ok(Self { origin: Origin::File(protocol), inputs, outputs })
+    }
+
+    pub fn circuit(&self) -> Option<&Circuit> {
+        match &self.origin {
+            Origin::Circuit(circuit) => Some(circuit),
+            Origin::File(_) => None,
+        }
+    }
+
+    /// The modulus, and the number of values that a run takes.
+    pub fn domain(&self) -> (Modulus, usize) {
+        match &self.origin {
+            Origin::Circuit(circuit) => (circuit.modulus(), circuit.inputs().len()),
+            Origin::File(protocol) => (protocol.modulus, protocol.inputs.len()),
+        }
+    }
+
+    pub fn prepare(&self, args: &Args) -> Result<Playable<'_>> {
+        Ok(match &self.origin {
+            Origin::Circuit(circuit) => {
+                let _progress = Progress::spinner("compiling");
+                Playable::Compiled(Box::new(compile(circuit, &args.flags.options())?))
+            }
+            Origin::File(protocol) => Playable::File(protocol),
+        })
+    }
+}
+
+impl Playable<'_> {
+    pub fn protocol(&self) -> &Protocol {
+        match self {
+            Self::Compiled(compiled) => compiled.protocol(),
+            Self::File(protocol) => protocol,
+        }
+    }
+
+    /// The report, given what the simulator counted if it played. A compiler's counts must agree.
+    pub fn report(&self, counted: Option<Cost>) -> Result<Report<'_>> {
+        match self {
+            Self::File(protocol) => {
+                let on_zeros = || protocol.run(&vec![0; protocol.inputs.len()], Some(0));
+                let cost = counted.map_or_else(|| on_zeros().map(|run| run.cost), Ok)?;
+                Ok(Report::of_file(protocol, cost))
+            }
+            Self::Compiled(compiled) => match counted.filter(|&cost| cost != compiled.cost()) {
+                None => Ok(Report::of_compiled(compiled)),
+                Some(Cost { clubs, hearts, shuffles }) => Err(Error::new(
+                    ErrorKind::Protocol,
+                    format!(
+                        "playing took {clubs} clubs, {hearts} hearts and {shuffles} shuffles, \
+                         which is not what the compiler counted"
+                    ),
+                )),
+            },
+        }
+    }
+}
+
+/// A bar that follows a simulator through `runs` runs.
+pub(super) fn watch(simulator: &Simulator<'_>, runs: Option<u64>) -> Progress {
+    let (meter, steps) = (simulator.meter.clone(), simulator.protocol().main.steps().max(1));
+    Progress::bar("runs", runs, move || meter.steps() / steps)
+}
+
+/// Values as `--set` takes them.
+pub(super) fn values_text(fields: &Fields, values: &[u64]) -> String {
+    fields.show(values, Radix::Decimal).map(|(name, value)| format!("{name}={value}")).join(",")
+}
+
+/// Values by name, as decimal strings.
+pub(super) fn values_json(fields: &Fields, values: &[u64]) -> Value {
+    fields.show(values, Radix::Decimal).collect()
+}

@@ -1,0 +1,254 @@
+//! The steps of a protocol, played on all the runs of one tile at once.
+
+use pulp::Simd;
+
+use super::block::RUNS;
+use super::dice::{Dice, digits_below};
+use super::moves;
+use super::rows::Rows;
+use crate::protocol::{Action, Cards, Cost, Form, Scheme, Slot, Step, Suit};
+use crate::simulate::fault::Fault;
+use crate::simulate::job::{Job, Stop};
+use crate::simulate::setup::Setup;
+
+pub(super) struct Tile<'a, S> {
+    simd: S,
+    setup: &'a Setup<'a>,
+    /// A row for each slot. A set bit is a club.
+    table: Rows<S>,
+    /// Which slots lie face up. That is the same in all runs.
+    face_up: Vec<bool>,
+    dice: Dice<S>,
+    /// The binary digits of each run's rotation.
+    amounts: Rows<S>,
+    scratch: Rows<S>,
+    /// The face-up depths of the piles being aligned.
+    shown: Vec<usize>,
+    /// One entry while all runs have the same cards on the table, and otherwise one for each run.
+    on_table: Vec<Cards>,
+    peak: Cards,
+    shuffles: u64,
+    /// The runs that count. A fault ends its run and all later ones, and the earlier ones play on,
+    /// so the fault that is left is that of the first run to have one, as with the scalar engine.
+    runs: usize,
+    played: u64,
+    fault: Option<(u64, Fault)>,
+}
+
+/// Plays the runs of `job`, and returns the most that any of them took.
+pub(super) fn play<S: Simd>(simd: S, mut job: Job<'_>) -> Result<Cost, Stop> {
+    let (setup, width) = (job.setup, job.runs.div_ceil(RUNS));
+    let digits = digits_below(setup.slots as u32 + 2) as usize;
+    let mut tile = Tile {
+        simd,
+        setup,
+        table: Rows::new(simd, setup.slots, width),
+        face_up: vec![false; setup.slots],
+        dice: Dice::new(simd, &mut job.generator),
+        amounts: Rows::new(simd, digits, width),
+        scratch: Rows::new(simd, digits + moves::SCRATCH_ROWS, width),
+        shown: Vec::new(),
+        on_table: vec![Cards::NONE],
+        peak: Cards::NONE,
+        shuffles: 0,
+        runs: job.runs,
+        played: 0,
+        fault: None,
+    };
+    // The walk ends early only when no run is left, and `fault` then says why.
+    let _ = setup.protocol.try_for_each_step(|_, step| {
+        tile.perform(step, job.inputs, job.answers);
+        tile.played += 1;
+        job.meter.step(tile.played, job.runs);
+        if tile.runs == 0 { Err(()) } else { Ok(()) }
+    });
+    job.meter.finish(tile.played, job.runs);
+    match tile.fault {
+        None => Ok(Cost::new(tile.peak, tile.shuffles)),
+        Some((step, fault)) => {
+            let inputs = &job.inputs[tile.runs * setup.inputs()..][..setup.inputs()];
+            Err(Stop { completed: tile.runs, error: fault.error(setup.protocol, step, inputs) })
+        }
+    }
+}
+
+/// Runs `$work` compiled for the vector instructions of `$simd`.
+macro_rules! vectorized {
+    ($simd:expr, $work:expr) => {
+        Simd::vectorize(
+            $simd,
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+
+impl<S: Simd> Tile<'_, S> {
+    fn perform(&mut self, Step { action, slots }: Step<'_>, inputs: &[u64], answers: &mut [u64]) {
+        match action {
+            Action::Input(input) => self.lay_input(input, slots, inputs),
+            Action::Place(faces) => {
+                vectorized!(self.simd, {
+                    for (&slot, &face) in slots.iter().zip(faces) {
+                        self.table.fill(slot, face == Suit::Club);
+                    }
+                });
+                self.count_laid(Cards::of(faces));
+            }
+            Action::Shift { piles } => {
+                self.shuffles += 1;
+                vectorized!(self.simd, self.dice.draw(piles, &mut self.amounts));
+                self.rotate(slots, piles);
+            }
+            Action::Turn => self.set_face_up(slots, true),
+            Action::Align { piles } => self.align(slots, piles),
+            Action::Free => {
+                self.set_face_up(slots, false);
+                self.count_removed(slots);
+            }
+            Action::Discard => {
+                self.shuffles += 1;
+                self.count_removed(slots);
+            }
+            Action::Output(output) => self.read_output(output, slots, answers),
+            Action::Result(result) => self.read_result(result, slots, answers),
+        }
+    }
+
+    fn set_face_up(&mut self, slots: &[Slot], face_up: bool) {
+        for &slot in slots {
+            self.face_up[slot as usize] = face_up;
+        }
+    }
+
+    fn lay_input(&mut self, input: u32, slots: &[Slot], inputs: &[u64]) {
+        let form = self.setup.input_form(input);
+        for &slot in slots {
+            self.table.fill(slot, false);
+        }
+        // Runs that only pad the last block hold 0, so that they pass the same checks.
+        let given = inputs.iter().skip(input as usize).step_by(self.setup.inputs());
+        let values = given.copied().chain(std::iter::repeat(0));
+        for (run, value) in (0..self.table.width * RUNS).zip(values) {
+            let mut first = 0;
+            for (row, digit) in form.rows().iter().zip(form.digits(value)) {
+                self.table.set(slots[first + digit as usize], run);
+                first += row.get() as usize;
+            }
+        }
+        self.count_laid(form.cards());
+    }
+
+    fn rotate(&mut self, slots: &[Slot], piles: u32) {
+        let Self { table, amounts, scratch, .. } = self;
+        vectorized!(self.simd, moves::rotate(table, slots, piles, amounts, scratch));
+    }
+
+    fn align(&mut self, slots: &[Slot], piles: u32) {
+        let depth = slots.len() / piles as usize;
+        self.shown.clear();
+        self.shown.extend((0..depth).filter(|&level| self.face_up[slots[level] as usize]));
+        let Self { table, shown, amounts, scratch, .. } = self;
+        let sound = vectorized!(
+            self.simd,
+            moves::find_marked_pile(table, slots, piles, shown, amounts, scratch)
+        );
+        if !sound {
+            self.stop_at_first(|tile, run| {
+                let club = |slot: Slot| tile.face_up[slot as usize] && tile.table.bit(slot, run);
+                let marked = slots.chunks(depth).filter(|pile| pile.iter().any(|&s| club(s)));
+                Some(marked.count()).filter(|&n| n != 1).map(|marked| Fault::Align { marked })
+            });
+        }
+        self.rotate(slots, piles);
+    }
+
+    fn count_laid(&mut self, laid: Cards) {
+        for on_table in self.on_table.iter_mut().take(self.runs) {
+            *on_table += laid;
+            self.peak = self.peak.covering(*on_table);
+        }
+        if !self.peak.fits_in(self.setup.protocol.deck) {
+            self.stop_at_first(|tile, run| tile.setup.check_deck(*tile.on_table.get(run)?).err());
+        }
+    }
+
+    fn count_removed(&mut self, slots: &[Slot]) {
+        let in_first_run = self.cards_in(slots, 0);
+        if self.on_table.len() == 1 && self.all_have_clubs(slots, in_first_run.clubs as u32) {
+            self.on_table[0] -= in_first_run;
+            return;
+        }
+        self.on_table.resize(self.runs, self.on_table[0]);
+        for run in 0..self.runs {
+            let removed = self.cards_in(slots, run);
+            self.on_table[run] -= removed;
+        }
+    }
+
+    fn all_have_clubs(&mut self, slots: &[Slot], clubs: u32) -> bool {
+        vectorized!(self.simd, moves::all_have_clubs(&self.table, slots, clubs, &mut self.scratch))
+    }
+
+    fn read_output(&mut self, output: u32, slots: &[Slot], answers: &mut [u64]) {
+        let (form, stride) = (self.setup.output_form(output), self.setup.answers());
+        let values = &mut answers[output as usize..];
+        values.iter_mut().step_by(stride).for_each(|value| *value = 0);
+        let (mut sound, mut rest) = (true, slots);
+        for (at, length) in form.rows().iter().enumerate() {
+            let row = rest.split_off(..length.get() as usize).expect("one slot a card");
+            sound &= self.all_have_clubs(row, 1);
+            let weight = weight_of_row(form, at);
+            for (digit, &slot) in (0..).zip(row).skip(1) {
+                let worth = form.modulus.mul(weight, digit);
+                self.table.for_each_set(slot, self.runs, |run| {
+                    let value = &mut values[run * stride];
+                    let sum = form.modulus.add(*value, worth);
+                    // Bits that spell a number past the modulus must not wrap round.
+                    sound &= form.scheme != Scheme::Binary || sum > *value;
+                    *value = sum;
+                });
+            }
+        }
+        if !sound {
+            self.stop_at_first(|tile, run| {
+                tile.setup.read_output(output, &tile.faces_in(slots, run).collect::<Vec<_>>()).err()
+            });
+        }
+    }
+
+    fn read_result(&mut self, result: u32, slots: &[Slot], answers: &mut [u64]) {
+        let mut faces = Vec::new();
+        self.stop_at_first(|tile, run| {
+            faces.clear();
+            faces.extend(tile.faces_in(slots, run));
+            let at = run * tile.setup.answers() + tile.setup.answer_of_result(result);
+            tile.setup.read_result(result, &faces).map(|value| answers[at] = value).err()
+        });
+    }
+
+    fn faces_in(&self, slots: &[Slot], run: usize) -> impl Iterator<Item = Suit> {
+        let suit = move |&slot| if self.table.bit(slot, run) { Suit::Club } else { Suit::Heart };
+        slots.iter().map(suit)
+    }
+
+    fn cards_in(&self, slots: &[Slot], run: usize) -> Cards {
+        let clubs = slots.iter().filter(|&&slot| self.table.bit(slot, run)).count() as u64;
+        Cards { clubs, hearts: slots.len() as u64 - clubs }
+    }
+
+    /// Looks at the runs one by one, and stops at the first that has a fault, if any does.
+    #[cold]
+    fn stop_at_first(&mut self, mut fault_in: impl FnMut(&Self, usize) -> Option<Fault>) {
+        if let Some((run, fault)) = (0..self.runs).find_map(|run| Some((run, fault_in(self, run)?)))
+        {
+            (self.runs, self.fault) = (run, Some((self.played, fault)));
+        }
+    }
+}
+
+/// What each place of the club in this row adds to a commitment's value.
+fn weight_of_row(form: &Form, row: usize) -> u64 {
+    let digits = (0..form.rows().len()).map(|at| u64::from(at == row));
+    form.value_of(digits).expect("a single digit is below the modulus")
+}

@@ -1,0 +1,82 @@
+//! Rows of inputs that nobody has to type: all of them, or random ones.
+
+use rand::Rng;
+use rand::rngs::ChaCha8Rng;
+
+use super::many::RowSource;
+use super::seed::below;
+use crate::error::{Error, Result};
+use crate::ring::Modulus;
+
+/// The most rows of `--all`, whose CSV is then tens of gigabytes.
+const ALL_ROWS: u64 = 1 << 28;
+
+/// Every assignment of the inputs, with the last input changing fastest.
+pub(crate) struct AllRows {
+    next: Vec<u64>,
+    largest: u64,
+    pub remaining: u64,
+}
+
+impl AllRows {
+    pub fn new(modulus: Modulus, inputs: usize) -> Result<Self> {
+        let rows = u32::try_from(inputs).ok().and_then(|inputs| modulus.get().checked_pow(inputs));
+        match rows.filter(|&rows| rows <= ALL_ROWS.into()) {
+            Some(rows) => Ok(Self {
+                next: vec![0; inputs],
+                largest: modulus.largest(),
+                remaining: rows as u64,
+            }),
+            None => Err(Error::limit(format!(
+                "--all would print {modulus}^{inputs} rows, past the limit of {ALL_ROWS}; \
+                 use --random N or --inputs FILE"
+            ))),
+        }
+    }
+}
+
+impl RowSource for AllRows {
+    fn append_row(&mut self, values: &mut Vec<u64>) -> Result<bool> {
+        let Some(remaining) = self.remaining.checked_sub(1) else { return Ok(false) };
+        self.remaining = remaining;
+        values.extend_from_slice(&self.next);
+        for value in self.next.iter_mut().rev() {
+            *value = if *value == self.largest { 0 } else { *value + 1 };
+            if *value != 0 {
+                break;
+            }
+        }
+        Ok(true)
+    }
+}
+
+/// Uniformly random assignments. A seed gives the same ones to either engine.
+pub(crate) struct RandomRows {
+    pub(super) generator: ChaCha8Rng,
+    pub(super) modulus: Modulus,
+    pub(super) inputs: usize,
+    pub(super) remaining: u64,
+}
+
+impl RandomRows {
+    fn value(&mut self) -> u64 {
+        if let Ok(bound) = u32::try_from(self.modulus.get()) {
+            return below(&mut self.generator, bound).into();
+        }
+        loop {
+            let value = self.generator.next_u64() >> (u64::BITS - self.modulus.bits());
+            if value <= self.modulus.largest() {
+                return value;
+            }
+        }
+    }
+}
+
+impl RowSource for RandomRows {
+    fn append_row(&mut self, values: &mut Vec<u64>) -> Result<bool> {
+        let Some(remaining) = self.remaining.checked_sub(1) else { return Ok(false) };
+        self.remaining = remaining;
+        values.extend((0..self.inputs).map(|_| self.value()));
+        Ok(true)
+    }
+}

@@ -1,1 +1,51 @@
-//! The `.cards` text.
+//! The `.cards` text format, which `docs/format.md` defines.
+
+mod read;
+mod rules;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub(crate) use read::{Refusal, read};
+pub(crate) use rules::{Rules, SlotState};
+
+use super::Suit;
+
+/// The version that is written. Every earlier one must stay readable.
+const VERSION: u64 = 1;
+
+/// Whether the text opens as a `.cards` file does. A circuit may have a variable named `polycard`,
+/// but no circuit follows a name with a bare number.
+pub(crate) fn looks_like_cards(text: &str) -> bool {
+    let mut statements = lines(text).map(|line| split_comment(line).0.trim());
+    let mut words = statements.find(|code| !code.is_empty()).unwrap_or("").split_whitespace();
+    words.next() == Some("polycard")
+        && words.next().is_some_and(|word| word.starts_with(|c: char| c.is_ascii_digit()))
+}
+
+/// The lines, whichever way they end.
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r'))
+}
+
+fn split_comment(line: &str) -> (&str, Option<&str>) {
+    line.split_once('#').map_or((line, None), |(code, comment)| (code, Some(comment)))
+}
+
+/// The words of a comment. Whatever any tool could take for a line end separates words.
+fn comment_words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty())
+}
+
+fn is_name(word: &str) -> bool {
+    let forbidden = |c: char| c.is_whitespace() || c.is_control() || matches!(c, '|' | ':' | '#');
+    !word.is_empty() && !word.contains(forbidden)
+}
+
+/// The letter that stands for a suit.
+pub(crate) fn letter(face: Suit) -> char {
+    match face {
+        Suit::Club => 'C',
+        Suit::Heart => 'H',
+    }
+}

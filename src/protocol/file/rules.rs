@@ -1,0 +1,124 @@
+//! The rules of play that do not depend on the cards' faces.
+
+use crate::protocol::{Action, Slot, Step};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SlotState {
+    Empty,
+    FaceDown,
+    FaceUp,
+    /// Part of an output, which nothing touches again.
+    Committed,
+}
+
+impl SlotState {
+    fn describe(self) -> &'static str {
+        match self {
+            Self::Empty => "is empty",
+            Self::FaceDown => "holds a face-down card",
+            Self::FaceUp => "holds a face-up card",
+            Self::Committed => "belongs to an output",
+        }
+    }
+}
+
+/// Follows which slots are filled and which way up, and refuses a step that cannot be done.
+#[derive(Clone, Debug)]
+pub(crate) struct Rules {
+    size: u64,
+    /// Grown on demand, so that a large declared deck costs nothing.
+    states: Vec<SlotState>,
+    named: Vec<bool>,
+    face_up: usize,
+}
+
+impl Rules {
+    /// An empty table of `size` slots.
+    pub fn new(size: u64) -> Self {
+        Self { size, states: Vec::new(), named: Vec::new(), face_up: 0 }
+    }
+
+    pub fn state(&self, slot: Slot) -> SlotState {
+        self.states.get(slot as usize).copied().unwrap_or(SlotState::Empty)
+    }
+
+    pub fn any_face_up(&self) -> bool {
+        self.face_up > 0
+    }
+
+    /// Does the step, or says which rule it breaks.
+    pub fn play(&mut self, Step { action, slots }: Step<'_>) -> Result<(), String> {
+        use SlotState::{Committed, Empty, FaceDown, FaceUp};
+        self.check_distinct(slots)?;
+        if let Action::Shift { piles } | Action::Align { piles } = action
+            && (piles < 2 || !slots.len().is_multiple_of(piles as usize))
+        {
+            return Err("there must be two or more piles of one size".into());
+        }
+        let (before, after, need) = match action {
+            Action::Input(_) | Action::Place(_) => (Empty, FaceDown, "cards go in empty slots"),
+            Action::Shift { .. } => (FaceDown, FaceDown, "`shift` takes face-down cards"),
+            Action::Turn => (FaceDown, FaceUp, "`turn` takes face-down cards"),
+            Action::Free => (FaceUp, Empty, "`free` takes face-up cards"),
+            Action::Discard => (FaceDown, Empty, "`discard` takes face-down cards"),
+            Action::Output(_) => (FaceDown, Committed, "`output` takes face-down cards"),
+            Action::Result(_) => (FaceUp, FaceUp, "`result` reads face-up cards"),
+            Action::Align { piles } => return self.check_align(slots, piles as usize),
+        };
+        for &slot in slots {
+            let state = &mut self.states[slot as usize];
+            if *state != before {
+                return Err(format!("{need}, but slot {slot} {}", state.describe()));
+            }
+            *state = after;
+        }
+        self.face_up += slots.len() * usize::from(after == FaceUp);
+        self.face_up -= slots.len() * usize::from(before == FaceUp);
+        Ok(())
+    }
+
+    /// Checks that there are slots, that all are on the table and that none comes twice.
+    pub fn check_distinct(&mut self, slots: &[Slot]) -> Result<(), String> {
+        let &last = slots.iter().max().ok_or("a step needs at least one slot")?;
+        if u64::from(last) >= self.size {
+            return Err(beyond_the_deck(last.into(), self.size));
+        }
+        if last as usize >= self.states.len() {
+            self.states.resize(last as usize + 1, SlotState::Empty);
+            self.named.resize(last as usize + 1, false);
+        }
+        let twice =
+            slots.iter().find(|&&slot| std::mem::replace(&mut self.named[slot as usize], true));
+        slots.iter().for_each(|&slot| self.named[slot as usize] = false);
+        twice.map_or(Ok(()), |slot| Err(format!("slot {slot} is named twice")))
+    }
+
+    fn check_align(&self, slots: &[Slot], piles: usize) -> Result<(), String> {
+        let first = &slots[..slots.len() / piles];
+        for (&slot, &model) in slots.iter().zip(first.iter().cycle()) {
+            let state = self.state(slot);
+            if matches!(state, SlotState::Empty | SlotState::Committed) {
+                return Err(format!(
+                    "`align` moves cards in play, but slot {slot} {}",
+                    state.describe()
+                ));
+            }
+            if state != self.state(model) {
+                return Err(format!(
+                    "all piles must have their face-up cards at the same depths, \
+                     but slot {model} {} and slot {slot} {}",
+                    self.state(model).describe(),
+                    state.describe()
+                ));
+            }
+        }
+        if first.iter().all(|&slot| self.state(slot) == SlotState::FaceDown) {
+            return Err("`align` needs a pile that shows a club, but no card is face up".into());
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn beyond_the_deck(slot: u128, size: u64) -> String {
+    format!("slot {slot} is beyond the deck: {size} cards give the slots below {size}")
+}

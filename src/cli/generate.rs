@@ -21,7 +21,9 @@ impl ValueEnum for Family {
 }
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  polycard generate determinant 4 -n 6 | polycard run - --random 1000")]
+#[command(
+    after_help = "Example:\n  polycard generate determinant 4 -n 6 | polycard run - --random 1000"
+)]
 pub(super) struct Args {
     /// The kind of circuit
     family: Family,
@@ -40,6 +42,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> Result<Outcome> {
-    output::write_to(args.output.as_deref(), |out| Ok(args.family.write(args.size, args.modulus, args.seed, out)?))?;
+    output::write_to(args.output.as_deref(), |out| {
+        Ok(args.family.write(args.size, args.modulus, args.seed, out)?)
+    })?;
     Ok(Outcome::Done)
 }

@@ -14,6 +14,8 @@ mod numeral;
 mod phcpack;
 mod program;
 mod sympy;
+#[cfg(test)]
+mod tests;
 mod whole;
 
 use std::borrow::Cow;

@@ -1,0 +1,117 @@
+use std::io::{self, Read};
+
+use super::{parse, ring};
+use crate::error::{ErrorKind, Result};
+use crate::syntax::assign::{CsvReader, CsvWriter, Fields, Radix};
+
+fn fields(names: &[&str]) -> Fields {
+    Fields::of_names(names.iter().copied(), ring(7))
+}
+
+fn rows(file: impl Read, fields: &Fields) -> Result<Vec<Vec<u64>>> {
+    let mut reader = CsvReader::new(file, "in.csv", fields)?;
+    let mut rows = Vec::new();
+    while let Some(row) = reader.next_row()? {
+        rows.push(row.to_vec());
+    }
+    Ok(rows)
+}
+
+#[test]
+fn set_reduces_values_and_finds_names_in_any_spelling() {
+    let fields = fields(&["a", "M[1,2]", "x_1", "α", "p=q"]);
+    let set = fields
+        .assign(&["M[1, 2] = -1, a=10.0,", "x₁=0x10,alpha=700000000000000000000000000004,p=q=+5"]);
+    assert_eq!(set.unwrap().values, [3, 6, 2, 4, 5]);
+}
+
+#[test]
+fn set_names_what_is_wrong() {
+    for (list, cause) in [
+        ("a=1,c=2", "`c` is not an input; the inputs are `a`, `b`"),
+        ("a=1", "no value for `b`; the inputs are `a`, `b`"),
+        ("a=1,a=2,b=3", "twice"),
+        ("a=1.5,b=2", "`a`: `1.5` is not a whole number"),
+        ("a=,b=2", "empty"),
+        ("a=1,b=2,000", "no `=`"),
+    ] {
+        let message = fields(&["a", "b"]).assign(&[list]).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn words_go_in_and_out_as_whole_numbers() {
+    let circuit = parse("0 73\n2 70 3\n1 73\n", 2);
+    let outputs = Fields::outputs_of(&circuit);
+    for inputs in [Fields::inputs_of(&circuit), Fields::of_names(circuit.inputs(), ring(2))] {
+        for list in [
+            "in0=0x200000000000000006,in1=-3",
+            "in0=0x200000000000000006,in1[0]=1,in1[1]=0,in1[2]=1",
+        ] {
+            let set = inputs.assign(&[list]).unwrap();
+            assert_eq!(set.values[..4], [0, 1, 1, 0]);
+            let shown = |radix| outputs.show(&set.values, radix).collect::<Vec<_>>();
+            assert_eq!(shown(set.radix), [("out0", "0x1600000000000000006".to_owned())]);
+            assert_eq!(shown(Radix::Decimal), [("out0", ((11_u128 << 69) + 6).to_string())]);
+        }
+        assert_eq!(rows(&b"in1,in0\n6,0\n"[..], &inputs).unwrap()[0][70..], [0, 1, 1]);
+        assert!(inputs.assign(&["in0=1,in1=1,in1[0]=1"]).is_err());
+    }
+}
+
+#[test]
+fn csv_as_spreadsheets_save_it() {
+    for file in [
+        "a,b\n1,2\n3,4\n",
+        "\u{feff}b;note;a\r\n2;\"x;\r\ny\";1\r\n;;\r\n\r\n4,0;;3.0",
+        "sep=\t\nTrial a, second try\n\na\tb\t\r1\t2\t\r-4\t11\t\r",
+        " \"a\" , \"b\"\n\u{a0}1 , \"2\"\n3.000e+00,4,\n",
+        "# a,b\n'1,=\"2\"\n+3,0x4\n",
+    ] {
+        assert_eq!(
+            rows(file.as_bytes(), &fields(&["a", "b"])),
+            Ok(vec![vec![1, 2], vec![3, 4]]),
+            "{file:?}"
+        );
+    }
+}
+
+#[test]
+fn a_bad_csv_names_the_row_and_the_column() {
+    for (file, cause) in [
+        ("title\n\na,b\n1,2\n\n\n3,x", "in.csv, row 7, column 2 (`b`): `x` is not a number"),
+        ("a,b,c\n,2,\"two\nlines\"\n", "row 2, column 1 (`a`): the value is empty"),
+        ("a,b\n1\n", "row 2, column 2 (`b`): the value is empty"),
+        ("a,b\n1,5,2\n", "row 2: it has 3 cells"),
+        ("a,b\n\"1,000\",2\n", "thousands"),
+        ("a;b\n1.000;2\n", "thousands"),
+        ("a,b\n1.23457E+18,2\n", "rounded"),
+        ("a,b,c\n1,2,\"open\n3,4,x\n", "row 2: a quote is never closed"),
+        ("a,B\n1,2\n", "no column for `b`; row 1 has `a`, `B`, and the inputs are `a`, `b`"),
+        ("a,b,a\n1,2,3\n", "column 3: `a` already has a column"),
+        ("\n", "empty"),
+    ] {
+        let message = rows(file.as_bytes(), &fields(&["a", "b"])).unwrap_err().to_string();
+        assert!(message.contains(cause), "{file:?}: {message}");
+    }
+}
+
+#[test]
+fn csv_is_streamed_and_an_endless_row_is_refused() {
+    let endless = b"a\n5\n".chain(io::repeat(b'1'));
+    let mut reader = CsvReader::new(endless, "in.csv", &fields(&["a"])).unwrap();
+    assert_eq!(reader.next_row(), Ok(Some(&[5][..])));
+    assert_eq!(reader.next_row().unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[test]
+fn written_names_stay_text_and_can_be_read_back() {
+    let (inputs, outputs) = (fields(&["=1+1", "M[1,2]"]), fields(&["@f"]));
+    let mut file = Vec::new();
+    let mut writer = CsvWriter::new(&mut file, &inputs, &outputs).unwrap();
+    writer.row(&[1, 2], &[30]).unwrap();
+    writer.finish().unwrap();
+    assert_eq!(String::from_utf8_lossy(&file), "'=1+1,\"M[1,2]\",'@f\n1,2,30\n");
+    assert_eq!(rows(&file[..], &inputs).unwrap(), [[1, 2]]);
+}

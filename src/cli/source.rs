@@ -8,6 +8,7 @@ use super::output;
 use crate::circuit::Circuit;
 use crate::error::{Error, ErrorKind, Result};
 use crate::protocol::Protocol;
+use crate::protocol::file::looks_like_cards;
 use crate::ring::Modulus;
 use crate::syntax::{Document, Format};
 use crate::text;
@@ -96,19 +97,22 @@ impl Source {
     }
 
     fn parse(text: String, name: Option<String>, format: Option<InputFormat>) -> Result<Self> {
-        let format =
-            match format.or_else(|| text.starts_with("polycard ").then_some(InputFormat::Cards)) {
-                None => None,
-                Some(InputFormat::Poly) => Some(Format::Poly),
-                Some(InputFormat::Msolve) => Some(Format::Msolve),
-                Some(InputFormat::Phcpack) => Some(Format::Phcpack),
-                Some(InputFormat::Form) => Some(Format::Form),
-                Some(InputFormat::Sympy) => Some(Format::Sympy),
-                Some(InputFormat::Bristol) => Some(Format::Bristol),
-                Some(InputFormat::Cards) => {
-                    return Err(Error::input(".cards files cannot be read yet"));
-                }
-            };
+        let format = match format.or_else(|| looks_like_cards(&text).then_some(InputFormat::Cards))
+        {
+            None => None,
+            Some(InputFormat::Poly) => Some(Format::Poly),
+            Some(InputFormat::Msolve) => Some(Format::Msolve),
+            Some(InputFormat::Phcpack) => Some(Format::Phcpack),
+            Some(InputFormat::Form) => Some(Format::Form),
+            Some(InputFormat::Sympy) => Some(Format::Sympy),
+            Some(InputFormat::Bristol) => Some(Format::Bristol),
+            Some(InputFormat::Cards) => {
+                return match (Protocol::parse(&text), name) {
+                    (Err(error), Some(name)) => Err(in_file(&name, ", ", &error)),
+                    (parsed, _) => Ok(Self::Protocol(Box::new(parsed?))),
+                };
+            }
+        };
         let document = Document::read(text.into(), name, format)?;
         document.warnings().for_each(|warning| output::warn(&warning));
         Ok(Self::Circuit(Box::new(document)))

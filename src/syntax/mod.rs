@@ -40,6 +40,17 @@ pub(crate) enum Format {
 }
 
 impl Format {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Poly => "polycard's language",
+            Self::Msolve => "msolve",
+            Self::Phcpack => "PHCpack",
+            Self::Form => "a FORM log",
+            Self::Sympy => "SymPy",
+            Self::Bristol => "Bristol",
+        }
+    }
+
     fn detect(text: &str) -> Self {
         // Bristol comes before PHCpack, since both may open with two numbers.
         if bristol::recognises(text) {
@@ -70,7 +81,8 @@ impl<'t> Document<'t> {
         text::check_size(text.len() as u64)?;
         let origin = Origin { file, text };
         let text = &*origin.text;
-        let program = match format.unwrap_or_else(|| Format::detect(text)) {
+        let (forced, format) = (format.is_some(), format.unwrap_or_else(|| Format::detect(text)));
+        let program = match format {
             Format::Poly => language::read(text),
             Format::Msolve => msolve::read(text),
             Format::Phcpack => phcpack::read(text),
@@ -78,7 +90,12 @@ impl<'t> Document<'t> {
             Format::Sympy => sympy::read(text),
             Format::Bristol => bristol::read(text),
         };
-        let program = program.map_err(|fault| origin.error(&fault))?;
+        let program = program.map_err(|mut fault| {
+            if !forced && format != Format::Poly {
+                fault.cause += &format!(" (recognised as {}; see --input-format)", format.name());
+            }
+            origin.error(&fault)
+        })?;
         Ok(Self { origin, program })
     }
 

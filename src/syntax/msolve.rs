@@ -43,7 +43,7 @@ fn comma_list<'t>(parser: &mut Parser<'t>, item: fn(&mut Parser<'t>) -> Parsed<(
         if parser.token.kind == Kind::End {
             return Ok(());
         } else if !more {
-            return Err(parser.expected("a comma, as msolve's format has between items"));
+            return Err(parser.expected("a comma"));
         }
     }
 }

@@ -29,14 +29,12 @@ pub(super) fn read(text: &str) -> Parsed<Program> {
     let mut start = header_at + header.len();
     for found in 0..count {
         let Some(end) = next_semicolon(text, start) else {
-            let cause = format!(
-                "read as PHCpack's format, this announces {count} polynomials, but {found} end in `;`"
-            );
+            let cause = format!("this announces {count} polynomials, but {found} end in `;`");
             return Err(Fault::new(header_at, cause));
         };
         parser.seek(start..end + 1)?;
         parser.polynomial()?;
-        parser.expect(Kind::Semicolon, "`;`, which ends each polynomial in PHCpack's format")?;
+        parser.expect(Kind::Semicolon, "`;`, which ends each polynomial")?;
         start = end + 1;
     }
     if let Some(at) = another_polynomial(text, start) {

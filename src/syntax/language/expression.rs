@@ -85,7 +85,14 @@ impl Parser<'_> {
             }
         }
         reader.reduce(1)?;
+        let next = reader.parser.token;
         match reader.parser.pending.last() {
+            Some(&(Pending::Open(group), at)) if next.starts_line && next.kind != Kind::End => {
+                let mut fault = never_closed(group.bracket(), at);
+                fault.cause +=
+                    &format!(", or a sign is missing before the line with {}", next.shown());
+                Err(fault)
+            }
             Some(&(Pending::Open(group), at)) => Err(never_closed(group.bracket(), at)),
             _ => Ok(reader.leading_sign),
         }
@@ -173,7 +180,8 @@ impl Reader<'_, '_> {
                     }
                 }
                 Kind::Comma if self.open_groups > 0 => return self.comma(),
-                // In brackets, a missing sign at a line's end is most often a missing bracket.
+                Kind::Equals if self.open_groups > 0 => return self.open_lists().map(|_| false),
+                // A product is never implied across lines: a comma or a bracket may be missing.
                 _ if token.starts_line => return Ok(false),
                 Kind::Name | Kind::Open(_) | Kind::Fraction => {
                     self.implied_product()?;
@@ -314,20 +322,25 @@ impl Reader<'_, '_> {
             self.parser.advance()?;
             return Ok(true);
         }
-        for (pending, at) in self.parser.pending.drain(..) {
-            match pending {
-                Pending::Open(Group::Bracket(bracket @ ('[' | '{')))
-                    if self.context == Context::Bare =>
-                {
-                    self.parser.lists.push((bracket, at));
-                }
-                _ => {
-                    let cause = "a comma inside brackets: close them first. There are no functions of \
-                                 several arguments, and a list such as [a, b] stands by itself, unnamed";
-                    return Err(Fault::new(self.parser.token.at, cause));
-                }
-            }
+        if self.open_lists()? {
+            return Ok(false);
         }
-        Ok(false)
+        let cause = "a comma inside brackets: close them first. There are no functions of several \
+                     arguments, and a list such as [a, b] stands by itself, unnamed";
+        Err(Fault::new(self.parser.token.at, cause))
+    }
+
+    /// Takes the open brackets for lists, if they can be: `[` or `{` that begin a bare statement.
+    fn open_lists(&mut self) -> Parsed<bool> {
+        self.reduce(1)?;
+        let lists = self.parser.pending.iter().map(|&(pending, at)| match pending {
+            Pending::Open(Group::Bracket(bracket @ ('[' | '{'))) => Some((bracket, at)),
+            _ => None,
+        });
+        let lists = lists.collect::<Option<Vec<_>>>().filter(|_| self.context == Context::Bare);
+        let Some(lists) = lists else { return Ok(false) };
+        self.parser.lists.extend(lists);
+        self.parser.pending.clear();
+        Ok(true)
     }
 }

@@ -78,7 +78,7 @@ impl<'t> Parser<'t> {
     /// Goes on to read this part of the text.
     pub fn seek(&mut self, part: Range<usize>) -> Parsed<()> {
         self.text = &self.whole_text[..part.end];
-        self.token = lexer::token_at(self.text, part.start)?;
+        self.token = Token { starts_line: true, ..lexer::token_at(self.text, part.start)? };
         Ok(())
     }
 

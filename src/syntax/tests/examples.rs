@@ -24,7 +24,7 @@ fn claim(name: &str, x: &[i64]) -> Vec<i64> {
         },
         "inner-product" => (0..3).map(|i| x[i] * x[3 + i]).sum(),
         "determinant" => {
-            let diagonal = |start, step| {
+            let diagonal = |start: usize, step: usize| {
                 (0..3).map(|row| x[3 * row + (start + step * row) % 3]).product::<i64>()
             };
             (0..3).map(|start| diagonal(start, 1) - diagonal(start, 2)).sum()

@@ -15,7 +15,7 @@ fn msolve() {
     assert_eq!(parse(text, 7).modulus(), ring(7));
     assert!(Circuit::parse("x\n0\nx^2", None).unwrap_err().to_string().contains("no modulus"));
     assert_refused(&[
-        ("x,y\n0\nx+y\nx*y", "a comma"),
+        ("x,y\n0\nx+y\nx*y", "expected a comma, but found `x` (recognised as msolve"),
         ("x,y\n0\nx+z", "`z`"),
         ("x,y\n7\n", "end of the text"),
     ]);

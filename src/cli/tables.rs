@@ -1,11 +1,22 @@
 //! `polycard tables`.
 
-use super::Outcome;
-use crate::error::{Error, Result};
+use super::compare::{Layout, rows_json};
+use super::{Outcome, output};
+use crate::error::Result;
+use crate::render;
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Example:\n  polycard tables --format markdown")]
+pub(super) struct Args {
+    #[command(flatten)]
+    layout: Layout,
+}
 
-pub(super) fn execute(_args: &Args) -> Result<Outcome> {
-    Err(Error::input("this command is not available"))
+pub(super) fn execute(args: &Args) -> Result<Outcome> {
+    let rows = render::paper_rows()?;
+    output::write_to(None, |out| match args.layout.json {
+        true => Ok(writeln!(out, "{}", rows_json(&rows))?),
+        false => render::write_paper_tables(&rows, args.layout.format, out),
+    })?;
+    Ok(Outcome::Done)
 }

@@ -1,29 +1,40 @@
 //! `polycard compile`.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
 
 use super::options::CompileFlags;
 use super::report::Report;
 use super::source::{Source, SourceArgs};
 use super::{Outcome, output};
-use crate::compile::compile;
+use crate::compile::{Compiled, compile};
 use crate::error::{Error, Result};
-use crate::render::{self, Ink};
+use crate::protocol::Protocol;
+use crate::render::{self, Ink, StepRange};
 use crate::ring::Modulus;
 use crate::verify::measure;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
-    /// The protocol's own text, which run and verify read (.cards)
+    /// The protocol's own text, which run and verify read
     Cards,
     /// Instructions for people with a deck (.txt, .steps)
     Steps,
+    /// A page that plays the protocol, offline (.html, .htm)
+    Html,
+    /// A LaTeX document that draws the steps (.tex, .tikz)
+    Tikz,
+    /// The circuit and its order of play, for Graphviz (.dot, .gv)
+    Dot,
 }
 
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  polycard compile -e 'a*b' -n 6 --format steps")]
+  polycard compile -e 'a*b' -n 6 --format steps
+  polycard compile -e 'a*b' -n 6 -o lesson.html
+  polycard compile -e 'a*b' -n 6 --steps 3..7 -o figure.tex")]
 pub(super) struct Args {
     #[command(flatten)]
     source: SourceArgs,
@@ -36,7 +47,13 @@ pub(super) struct Args {
     /// What to write [default: by FILE's extension, else cards]
     #[arg(long)]
     format: Option<Format>,
-    /// Print the cost as JSON; the protocol is written only with -o
+    /// With tikz, draw only these steps, such as 7..12
+    #[arg(long, value_name = "RANGE")]
+    steps: Option<StepRange>,
+    /// With steps, write C and H for the suits, and use ASCII alone
+    #[arg(long)]
+    ascii: bool,
+    /// Print the cost as JSON; the protocol is then written only with -o
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -44,31 +61,79 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> Result<Outcome> {
+    args.check()?;
     let source = args.source.read()?;
-    let compiled;
-    let (protocol, report) = match &source {
+    match &source {
         Source::Protocol(protocol) => {
             if args.flags != CompileFlags::default() {
                 return Err(Error::input("a .cards file is compiled already"));
             }
-            (&**protocol, Report::of_file(protocol, measure(protocol)?))
+            args.write(protocol, None, &Report::of_file(protocol, measure(protocol)?))
         }
         Source::Circuit(_) => {
-            compiled = compile(&source.circuit(args.modulus)?, &args.flags.options())?;
-            (compiled.protocol(), Report::of_compiled(&compiled))
+            let compiled = compile(&source.circuit(args.modulus)?, &args.flags.options())?;
+            args.write(compiled.protocol(), Some(&compiled), &Report::of_compiled(&compiled))
         }
-    };
-    if !args.json || args.output.is_some() {
-        output::write_to(args.output.as_deref(), |out| match args.format {
-            None | Some(Format::Cards) => Ok(protocol.write_cards(out)?),
-            Some(Format::Steps) => render::write_steps(protocol, Ink::default(), out),
-        })?;
     }
-    if args.json {
-        let json = serde_json::Value::from(report.json());
-        output::write_to(None, |out| Ok(writeln!(out, "{json}")?))?;
-    } else {
-        write!(std::io::stderr(), "{report}")?;
+}
+
+impl Args {
+    fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
-    Ok(Outcome::Done)
+
+    fn format(&self) -> Format {
+        let extension = self.file().and_then(Path::extension).unwrap_or_default();
+        self.format.unwrap_or(match extension.to_ascii_lowercase().to_str() {
+            Some("txt" | "steps") => Format::Steps,
+            Some("html" | "htm") => Format::Html,
+            Some("tex" | "tikz") => Format::Tikz,
+            Some("dot" | "gv") => Format::Dot,
+            _ => Format::Cards,
+        })
+    }
+
+    /// Refuses flags that would be ignored, before any work.
+    fn check(&self) -> Result<()> {
+        let clashes = [
+            (self.steps.is_some() && self.format() != Format::Tikz, "--steps needs --format tikz"),
+            (self.ascii && self.format() != Format::Steps, "--ascii needs --format steps"),
+            (
+                self.json && self.output.is_some() && self.file().is_none(),
+                "--json and -o - would both write to standard output",
+            ),
+        ];
+        clashes.into_iter().find(|clash| clash.0).map_or(Ok(()), |clash| Err(Error::input(clash.1)))
+    }
+
+    fn write(
+        &self,
+        protocol: &Protocol,
+        compiled: Option<&Compiled>,
+        report: &Report<'_>,
+    ) -> Result<Outcome> {
+        let ink = match self.file() {
+            Some(_) => Ink { ascii: self.ascii, colour: false },
+            None => Ink::for_stdout(self.ascii),
+        };
+        if !self.json || self.file().is_some() {
+            output::write_to(self.file(), |out| match (self.format(), compiled) {
+                (Format::Cards, _) => Ok(protocol.write_cards(out)?),
+                (Format::Steps, _) => render::write_steps(protocol, ink, out),
+                (Format::Html, _) => render::write_html(protocol, out),
+                (Format::Tikz, _) => render::write_tikz(protocol, self.steps.unwrap_or_default(), out),
+                (Format::Dot, Some(compiled)) => render::write_dot(compiled, out),
+                (Format::Dot, None) => Err(Error::input(
+                    "dot draws a circuit, and a .cards file holds only steps; give the circuit \
+                     itself, or choose steps, html or tikz",
+                )),
+            })?;
+        }
+        if self.json {
+            output::write_to(None, |out| Ok(writeln!(out, "{}", Value::from(report.json()))?))?;
+        } else {
+            write!(std::io::stderr(), "{report}")?;
+        }
+        Ok(Outcome::Done)
+    }
 }

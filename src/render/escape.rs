@@ -14,6 +14,13 @@ pub(super) fn plain(text: &str) -> String {
     text.chars().map(tame).collect()
 }
 
+pub(super) fn shortened(text: &str, characters: usize) -> String {
+    match text.char_indices().nth(characters) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
 fn code_point(c: char) -> String {
     format!("<U+{:04X}>", u32::from(c))
 }

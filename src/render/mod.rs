@@ -4,9 +4,15 @@
 //! trace, the page and the figures all draw that one story, so their step numbers agree.
 
 mod comparison;
+mod dot;
 mod escape;
+mod html;
 mod story;
 mod terminal;
+mod tikz;
 
 pub(crate) use comparison::{Comparison, Moduli, Row, SheetFormat, paper_rows, plot, write_paper_tables, write_rows};
 pub(crate) use terminal::{Ink, Trace, TraceStyle, write_steps};
+pub(crate) use dot::write_dot;
+pub(crate) use html::write_html;
+pub(crate) use tikz::{StepRange, write_tikz};

@@ -95,7 +95,7 @@ impl Story<'_> {
         Section { heading: "What to bring", blocks }
     }
 
-    fn values(&self) -> Section {
+    pub fn values(&self) -> Section {
         let protocol = self.protocol;
         let ports = || protocol.inputs.iter().chain(&protocol.outputs);
         let schemes = ports().map(|port| port.scheme).unique().collect_vec();

@@ -17,6 +17,8 @@ pub(super) use words::{counted, name_suits, symbol, symbols};
 use crate::error::{Error, Result};
 use crate::protocol::{Action, Form, Port, Protocol, Slot, Suit};
 
+const HEADLINE_CHARACTERS: usize = 100;
+
 /// The most that one way of showing a protocol takes.
 #[derive(Clone, Copy)]
 pub(super) struct Limit {
@@ -170,11 +172,17 @@ impl<'a> Story<'a> {
         Form::new(port.scheme, self.protocol.modulus)
     }
 
-    /// The title, or the computed names where the protocol has none.
-    pub fn title(&self) -> String {
-        match self.protocol.title.trim() {
-            "" => format!("A card protocol over Z/{}", self.protocol.modulus),
-            title => title.to_owned(),
+    /// A headline, and the rest of what the protocol says of itself.
+    pub fn title(&self) -> (String, Option<&'a str>) {
+        let title = self.protocol.title.trim();
+        let first_sentence = title.split_once(". ").map(|(first, rest)| (first, Some(rest)));
+        let fits = |headline: &str| (1..=HEADLINE_CHARACTERS).contains(&headline.chars().count());
+        match [Some((title, None)), first_sentence].into_iter().flatten().find(|cut| fits(cut.0)) {
+            Some((headline, rest)) => (headline.to_owned(), rest),
+            None => (
+                format!("A card protocol over Z/{}", self.protocol.modulus),
+                Some(title).filter(|title| !title.is_empty()),
+            ),
         }
     }
 }

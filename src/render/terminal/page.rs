@@ -8,7 +8,7 @@ use super::Ink;
 use crate::protocol::Slot;
 use crate::protocol::Suit;
 use crate::render::escape;
-use crate::render::story::{Block, Frame, Matrix, Section, symbol};
+use crate::render::story::{Block, Frame, Matrix, Section, Story, symbol};
 
 const WIDTH: usize = 80;
 
@@ -62,6 +62,12 @@ impl<W: Write> Page<W> {
         } else {
             writeln!(self.out, "{text}")
         }
+    }
+
+    pub fn title(&mut self, story: &Story<'_>) -> io::Result<()> {
+        let (headline, notes) = story.title();
+        self.wrapped("", &headline)?;
+        notes.map_or(Ok(()), |notes| self.wrapped("", notes))
     }
 
     pub fn heading(&mut self, text: &str, rule: char) -> io::Result<()> {

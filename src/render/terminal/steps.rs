@@ -14,7 +14,7 @@ const KEY: &str = "In the drawings, 7[?] is a face-down card at number 7, 7[*] i
 pub(crate) fn write_steps(protocol: &Protocol, ink: Ink, out: impl Write) -> Result<()> {
     let story = Story::new(protocol, LIMIT)?;
     let mut page = Page::new(out, ink, story.frames.len(), story.places);
-    page.wrapped("", &story.title())?;
+    page.title(&story)?;
     story.preface().iter().try_for_each(|section| page.section(section))?;
     page.line("")?;
     page.heading("Steps", '=')?;

@@ -44,7 +44,7 @@ impl<'a, W: Write> Trace<'a, W> {
         let story = Story::new(protocol, LIMIT)?;
         let TraceStyle { see_through, ascii } = style;
         let mut page = Page::new(out, Ink::for_stdout(ascii), story.frames.len(), story.places);
-        page.wrapped("", &story.title())?;
+        page.title(&story)?;
         let back = if see_through { "7(♣), seen through its back," } else { "7[?]" };
         let deck = name_suits(protocol.deck);
         let key = format!("The deck is {deck}. At number 7, 7[♣] is face up and {back} face down.");

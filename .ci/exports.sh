@@ -1,0 +1,67 @@
+#!/usr/bin/env bash
+# Has pdflatex, Graphviz, librsvg and bash read what the binary at $POLYCARD writes.
+set -euo pipefail
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+polycard() { "$POLYCARD" "$@" 2> log || { cat log >&2; return 1; }; }
+contains() { grep -qF -- "$2" "$1" || { echo "$1 lacks: $2" >&2; return 1; }; }
+
+# Sets NAME.tex, in which nothing may run off the page, and leaves its text in NAME.txt.
+typeset_document() {
+    pdflatex -interaction=batchmode -halt-on-error -no-shell-escape "$1.tex" > /dev/null ||
+        { tail -n 20 "$1.log" >&2; return 1; }
+    if grep -E '^(Overfull|Missing character)' "$1.log" >&2; then return 1; fi
+    pdftotext "$1.pdf"
+}
+
+polycard run -e 'a*b + c' -n 6 --set a=4,b=5,c=3 --json > run.json
+contains run.json '"f":"5"'
+polycard verify -e 'a*b' -n 6 > /dev/null
+polycard compile -e 'a*b' -n 6 -o product.txt
+contains product.txt '12 cards'
+polycard completions bash | bash -n
+
+polycard compile -e 'a*b' -n 6 -o product.tex
+typeset_document product
+contains product.txt 'How to read the answer'
+polycard compile -e 'a+b' -n 50 --scheme onehot -o tiled.tex
+typeset_document tiled
+polycard compile -e 'α*größe_1 + 中' -n 3 -o unicode.tex
+typeset_document unicode
+contains unicode.txt 'U+4E2D'
+
+cat > markup.cards <<'END'
+# \undefined{title} 100% $x^2_ & ~ <b> "ü" 🂡
+polycard 1
+modulus 2
+deck 1 1
+# ]} \end{document}
+input \bad{%$&^_~ onehot 0 1
+output [*\\ onehot 1 0
+END
+polycard compile markup.cards -o markup.tex
+typeset_document markup
+contains markup.txt '\undefined{title} 100%'
+contains markup.txt 'How to read the answer'
+
+{
+    printf '%s\n' '\documentclass{article}\usepackage[margin=1cm]{geometry}\begin{document}'
+    polycard tables --format latex
+    echo
+    polycard compare -e 'a/2' -n '3,4,2^61-1' --level paper --format latex
+    printf '%s\n' '\end{document}'
+} > tables.tex
+typeset_document tables
+contains tables.txt onehot
+
+polycard compile -e 'α*b + 5*c^2 + α + 1' -n 6 -o graph.dot
+dot -Tsvg graph.dot > graph.svg
+contains graph.svg α
+
+polycard compare -e 'a*b' -n 2..12 --plot moduli.svg > /dev/null
+polycard compare -e 'a*b + c' -n 7 --front --plot front.svg > /dev/null
+for plot in moduli front; do rsvg-convert "$plot.svg" > "$plot.png"; done
+echo "The exports were accepted."

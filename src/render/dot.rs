@@ -1,0 +1,127 @@
+//! The optimised circuit as a Graphviz graph, with its operations in the order of play.
+
+use std::io::Write;
+
+use itertools::Itertools;
+
+use super::escape;
+use super::story::counted;
+use crate::compile::Compiled;
+use crate::error::{Error, Result};
+use crate::protocol::{Action, Form, Instruction, Protocol, Step};
+use crate::schedule::Wire;
+
+/// Operations, inputs and outputs together. Graphviz takes minutes to lay out more.
+const NODES: usize = 1_000;
+
+/// Longer lines of a label are cut: Graphviz refuses very wide nodes.
+const LINE_CHARACTERS: usize = 100;
+
+/// Where a value comes from.
+struct Origin<'a> {
+    node: String,
+    /// Which of the node's results it is, if there are several.
+    result: Option<usize>,
+    form: &'a Form,
+}
+
+pub(crate) fn write_dot(compiled: &Compiled, out: &mut dyn Write) -> Result<()> {
+    let Compiled { protocol, schedule, .. } = compiled;
+    let parts = &schedule.parts;
+    let nodes = schedule.calls.len() + schedule.inputs * parts.len() + schedule.outputs.len();
+    if nodes > NODES {
+        return Err(Error::limit(format!(
+            "the circuit is too large to draw: its graph has {nodes} nodes, and the limit for DOT \
+             is {NODES} nodes"
+        )));
+    }
+    let cost = compiled.cost();
+    let legend = label([
+        protocol.title.clone(),
+        format!("{} and {}", counted(cost.cards(), "card"), counted(cost.shuffles, "shuffle")),
+        "Operations are numbered in the order of play, which the dotted arrows follow.".to_owned(),
+    ]);
+    writeln!(out, "digraph schedule {{")?;
+    writeln!(out, "  graph [label={legend}, labelloc=t, fontname=Helvetica, ranksep=0.35];")?;
+    writeln!(out, "  node [shape=box, style=filled, fillcolor=white, fontname=Helvetica];")?;
+    writeln!(out, "  edge [fontname=Helvetica, fontsize=11];")?;
+
+    let part_name = |name: &str, part: &Form| match parts.len() {
+        1 => label([name.to_owned()]),
+        _ => label([format!("{name} mod {}", part.modulus)]),
+    };
+    let mut origins = Vec::new();
+    for (at, (port, form)) in protocol.inputs.iter().cartesian_product(parts).enumerate() {
+        let name = part_name(&port.name, form);
+        writeln!(out, "  input{at} [label={name}, shape=ellipse, fillcolor=\"#dce8f8\"];")?;
+        origins.push(Origin { node: format!("input{at}"), result: None, form });
+    }
+    for (number, (operation, call)) in (1..).zip(schedule.operations().zip(calls(protocol))) {
+        let gadget = operation.gadget;
+        let node = format!("operation{number}");
+        let at_peak = number == compiled.peak.operation;
+        let lines = [
+            (call.discarded > 0).then(|| format!("(first discard {})", counted(call.discarded, "card"))),
+            Some(format!("{number}. {}", call.caption)),
+            Some(format!("{}, {}", gadget.name, counted(gadget.shuffles(), "shuffle"))),
+            at_peak.then(|| "the most cards are in use here".to_owned()),
+        ];
+        let style = if at_peak { ", penwidth=2.5, fillcolor=\"#fff3d6\"" } else { "" };
+        writeln!(out, "  {node} [label={}{style}];", label(lines.into_iter().flatten()))?;
+        for &wire in operation.operands {
+            writeln!(out, "  {}", edge(&origins, wire, &node))?;
+        }
+        if number > 1 {
+            writeln!(out, "  operation{} -> {node} [style=dotted, color=gray40];", number - 1)?;
+        }
+        origins.extend(gadget.results.iter().enumerate().map(|(at, holding)| Origin {
+            node: node.clone(),
+            result: (gadget.results.len() > 1).then_some(at + 1),
+            form: &holding.form,
+        }));
+    }
+    let outputs = protocol.outputs.iter().cartesian_product(parts).zip(&schedule.outputs);
+    for (at, ((port, form), &wire)) in outputs.enumerate() {
+        let name = part_name(&port.name, form);
+        writeln!(out, "  output{at} [label={name}, shape=ellipse, peripheries=2];")?;
+        writeln!(out, "  {}", edge(&origins, wire, &format!("output{at}")))?;
+    }
+    Ok(writeln!(out, "}}")?)
+}
+
+struct Call<'a> {
+    caption: &'a str,
+    /// The dead cards that are cleared just before it.
+    discarded: u64,
+}
+
+fn calls(protocol: &Protocol) -> impl Iterator<Item = Call<'_>> {
+    let mut discarded = 0;
+    protocol.main.instructions().enumerate().filter_map(move |(position, instruction)| {
+        if let Instruction::Step(Step { action, slots }) = instruction {
+            discarded += if action == Action::Discard { slots.len() as u64 } else { 0 };
+            return None;
+        }
+        let before = protocol.captions.partition_point(|caption| caption.first <= position);
+        let caption = protocol.captions[..before].last().map_or("", |caption| &caption.text);
+        Some(Call { caption, discarded: std::mem::take(&mut discarded) })
+    })
+}
+
+/// An arrow, labelled with the free rearrangement that happens along it.
+fn edge(origins: &[Origin<'_>], Wire { value, scale, offset }: Wire, to: &str) -> String {
+    let Origin { node, result, form } = &origins[value as usize];
+    let negates = scale > 1 && u64::from(scale) == form.modulus.largest();
+    let notes = [
+        result.map(|at| format!("result {at}")),
+        (scale != 1).then(|| if negates { "negated".to_owned() } else { format!("times {scale}") }),
+        (offset != 0).then(|| format!("plus {offset}")),
+    ];
+    format!("{node} -> {to} [label={}];", label(notes.into_iter().flatten().map(|n| format!(" {n}"))))
+}
+
+/// Quoted, one line under another.
+fn label(lines: impl IntoIterator<Item = String>) -> String {
+    let line = |line: String| escape::dot(&escape::shortened(&line, LINE_CHARACTERS));
+    format!("\"{}\"", lines.into_iter().filter(|line| !line.is_empty()).map(line).format(r"\n"))
+}

@@ -1,0 +1,65 @@
+// The cards in use after each step, with the peak and the current step marked.
+/* exported drawChart, positionAt */
+
+const CHART = { left: 30, right: 10, top: 22, bottom: 100 };
+
+/**
+ * @param {Element} chart
+ * @param {string} tag
+ * @param {Record<string, string | number>} attributes
+ */
+function addShape(chart, tag, attributes, text = "") {
+  const shape = document.createElementNS(chart.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, `${value}`);
+  shape.textContent = text;
+  chart.append(shape);
+}
+
+/**
+ * The width that one moment takes.
+ * @param {Element} chart
+ * @param {Run} run
+ */
+function momentWidth(chart, run) {
+  return (chart.clientWidth - CHART.left - CHART.right) / run.moments.length;
+}
+
+/**
+ * The position under a pointer.
+ * @param {Element} chart
+ * @param {Run} run
+ * @param {number} clientX
+ */
+function positionAt(chart, run, clientX) {
+  const x = clientX - chart.getBoundingClientRect().left - CHART.left;
+  return Math.floor(x / momentWidth(chart, run));
+}
+
+/**
+ * @param {Element} chart
+ * @param {Run} run
+ * @param {number} position
+ */
+function drawChart(chart, run, position) {
+  const { left, top, bottom } = CHART;
+  const counts = run.moments.map(({ clubs, hearts }) => clubs + hearts);
+  const peak = Math.max(...counts);
+  const peakAt = counts.indexOf(peak);
+  const x = (/** @type {number} */ at) => left + at * momentWidth(chart, run);
+  const y = (/** @type {number} */ count) => bottom - (count / Math.max(peak, 1)) * (bottom - top);
+  const stairs = counts.map((count, at) => `V${y(count)}H${x(at + 1)}`).join("");
+  const now = x(position + 0.5);
+  const side = peakAt < counts.length / 2 ? "start" : "end";
+
+  chart.replaceChildren();
+  addShape(chart, "path", { class: "area", d: `M${left} ${bottom}${stairs}V${bottom}Z` });
+  for (const count of new Set([0, peak])) {
+    addShape(chart, "text", { x: left - 5, y: y(count) + 4, "text-anchor": "end" }, `${count}`);
+  }
+  addShape(chart, "text", { x: left, y: bottom + 15 }, "start");
+  addShape(chart, "text", { x: x(counts.length), y: bottom + 15, "text-anchor": "end" }, "end");
+  addShape(chart, "line", { class: "now", x1: now, x2: now, y1: top - 3, y2: bottom + 3 });
+  addShape(chart, "circle", { class: "peak", cx: x(peakAt + 0.5), cy: y(peak), r: 4.5 });
+  const label = { class: "peak", x: x(peakAt + 0.5), y: top - 9, "text-anchor": side };
+  addShape(chart, "text", label, `peak: ${peak} cards, at step ${peakAt}`);
+}

@@ -1,0 +1,103 @@
+//! `compare` and `tables`.
+
+use itertools::{Itertools, iproduct};
+use serde_json::Value;
+
+use super::{assert_refused, polycard, printed};
+
+/// Table 2 of the paper: copy, add and multiply under onehot, then binary, then crt.
+const PUBLISHED: [(u64, [u64; 9]); 7] = [
+    (6, [18, 12, 42, 14, 22, 22, 13, 10, 14]),
+    (10, [30, 20, 110, 18, 28, 28, 19, 14, 32]),
+    (12, [36, 24, 156, 18, 28, 28, 18, 14, 23]),
+    (14, [42, 28, 210, 18, 28, 28, 25, 18, 58]),
+    (15, [45, 30, 240, 18, 28, 28, 21, 16, 33]),
+    (18, [54, 36, 342, 22, 34, 34, 31, 22, 92]),
+    (20, [60, 40, 420, 22, 34, 34, 23, 18, 34]),
+];
+
+fn rows(arguments: &str) -> Vec<Value> {
+    let json: Value = serde_json::from_str(&printed(&format!("{arguments} --json"))).unwrap();
+    json["rows"].as_array().unwrap().clone()
+}
+
+#[test]
+fn level_paper_gives_all_63_published_cells() {
+    let rows = rows("tables");
+    assert_eq!(rows.len(), 2 * 63);
+    let (table, markdown) = (printed("tables"), printed("tables --format markdown"));
+    for (n, published) in PUBLISHED {
+        let cells = iproduct!(["onehot", "binary", "crt"], ["copy", "add", "multiply"]);
+        for ((scheme, operation), cards) in cells.zip_eq(published) {
+            let wanted = [&n.to_string(), scheme, "paper", operation];
+            let key = |row: &Value| ["modulus", "scheme", "level", "operation"].map(|k| row[k].clone());
+            let row = rows.iter().find(|row| key(row) == wanted).unwrap();
+            assert_eq!(row["cards"], cards, "{row}");
+        }
+        let line = format!("{n} paper {}", published.iter().join(" "));
+        assert!(table.lines().any(|own| own.split_whitespace().join(" ") == line), "{table}");
+        assert!(markdown.contains(&format!("| {} |", line.replace(' ', " | "))), "{markdown}");
+    }
+}
+
+#[test]
+fn each_row_is_what_compile_reports() {
+    let rows = rows("compare -e a*b+a -n 6,3..4 --minimize shuffles");
+    assert_eq!(rows.len(), 27);
+    assert_eq!(rows.iter().map(|row| &row["modulus"]).dedup().collect_vec(), ["6", "3", "4"]);
+    for row in &rows[..9] {
+        let [scheme, level] = ["scheme", "level"].map(|key| row[key].as_str().unwrap());
+        let flags = format!("--scheme {scheme} --level {level} --minimize shuffles");
+        let json = printed(&format!("compile -e a*b+a -n 6 {flags} --json"));
+        let compiled: Value = serde_json::from_str(&json).unwrap();
+        assert!(row.as_object().unwrap().iter().all(|(key, value)| compiled[key] == *value), "{row}");
+    }
+}
+
+#[test]
+fn a_row_that_cannot_be_compiled_says_why() {
+    let rows = rows("compare -e a/2 -n 3,4,2^61-1 --scheme onehot --level paper");
+    assert_eq!(rows[0]["cards"], 3);
+    assert!(rows[1]["skipped"].as_str().unwrap().contains("inverse"), "{}", rows[1]);
+    assert!(rows[2]["skipped"].is_string() && rows[2].get("cards").is_none());
+    assert_refused(&mut polycard("compare -e a/2 -n 4,6"), "inverse");
+    assert_refused(&mut polycard("compare -e a -n 2..5000"), "1000 moduli");
+}
+
+#[test]
+fn a_front_trades_cards_for_shuffles() {
+    let count = |row: &Value, key: &str| row[key].as_u64().unwrap();
+    let front = rows("compare -e a*b -n 7 --front");
+    assert!(front.len() > 1);
+    for (a, b) in front.iter().tuple_windows() {
+        assert!(count(a, "cards") < count(b, "cards") && count(a, "shuffles") > count(b, "shuffles"));
+    }
+    let within = rows(&format!("compare -e a*b -n 7 --front --max-cards {}", front[0]["cards"]));
+    assert_eq!(within, front[..1]);
+}
+
+#[test]
+fn rows_print_in_each_format() {
+    for (format, text) in [
+        ("csv", "modulus,scheme,level,cards,clubs,hearts,shuffles,skipped\n6,crt,paper,10,4,6,2,\n"),
+        ("markdown", "| 6 | crt | paper | 10 | 4 | 6 | 2 |\n"),
+        ("latex", "6 & crt & paper & 10 & 4 & 6 & 2 \\\\\n\\hline\n\\end{tabular}\n"),
+    ] {
+        let sheet = printed(&format!("compare -e a+b -n 6 --scheme crt --level paper --format {format}"));
+        assert!(sheet.ends_with(text), "{sheet}");
+    }
+}
+
+#[test]
+fn a_plot_marks_every_row() {
+    let folder = tempfile::tempdir().unwrap();
+    let plot = |arguments: &str| {
+        let command = format!("compare -e a+b --scheme crt --level paper {arguments} --plot p.svg");
+        polycard(&command).current_dir(&folder).assert().success();
+        std::fs::read_to_string(folder.path().join("p.svg")).unwrap()
+    };
+    // The legend has one mark more.
+    assert_eq!(plot("-n 2..10").matches("<circle").count(), 9 + 1);
+    assert!(plot("-n 6 --front").contains("shuffles"));
+    assert_refused(&mut polycard("compare -e a -n 2 --plot p.png"), ".svg");
+}

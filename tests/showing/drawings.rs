@@ -1,0 +1,140 @@
+//! Formats, traces, limits and escaping. The tools that read the exports try them in `.ci/`.
+
+use std::fs;
+
+use super::{assert_refused, polycard, printed, stdout};
+
+const MARKUP: &str = "# </script><b>{{ x }}\u{1b}[2J \\input{x}
+polycard 1
+modulus 2
+deck 1 1
+# <!-- 100%
+input <i>&\\a onehot 0 1
+output f onehot 1 0
+";
+
+fn of_markup(format: &str) -> String {
+    stdout(polycard(&format!("compile - --format {format}")).write_stdin(MARKUP))
+}
+
+#[test]
+fn the_extension_chooses_the_format_and_the_flag_overrides_it() {
+    let folder = tempfile::tempdir().unwrap();
+    for (arguments, mark) in [
+        ("f.cards", "polycard 1"),
+        ("f", "polycard 1"),
+        ("f.txt", "What to bring\n="),
+        ("f.HTML", "<!doctype html>"),
+        ("f.tex", r"\documentclass"),
+        ("f.dot", "digraph"),
+        ("g.html --format cards", "polycard 1"),
+    ] {
+        let command = format!("compile -e a*b -n 6 -o {arguments}");
+        assert_eq!(stdout(polycard(&command).current_dir(&folder)), "");
+        let file = folder.path().join(arguments.split(' ').next().unwrap());
+        assert!(fs::read_to_string(file).unwrap().contains(mark), "{arguments}");
+    }
+}
+
+#[test]
+fn json_is_all_that_standard_output_holds() {
+    let json = printed("compile -e a*b -n 6 --scheme crt --level paper --json");
+    assert_eq!(serde_json::from_str::<serde_json::Value>(&json).unwrap()["cards"], 14);
+}
+
+#[test]
+fn flags_that_would_be_ignored_are_refused() {
+    for (flags, cause) in [
+        ("--steps 1..2", "--format tikz"),
+        ("--ascii", "--format steps"),
+        ("--json -o -", "standard output"),
+        ("--format tikz --steps 1..999", "no step 999"),
+    ] {
+        assert_refused(&mut polycard(&format!("compile -e a*b -n 6 {flags}")), cause);
+    }
+    assert_refused(polycard("compile - --format dot").write_stdin(MARKUP), "only steps");
+}
+
+#[test]
+fn what_is_too_large_to_draw_names_the_limit() {
+    for (format, limit) in [("steps", "1000 cards"), ("html", "500 cards"), ("tikz", "500 cards")] {
+        let wide = format!("compile -e a+b -n 1009 --scheme onehot --format {format}");
+        assert_refused(&mut polycard(&wide), limit);
+    }
+    let header = "polycard 1\nmodulus 2\ndeck 1 1\ninput a onehot 0 1\n";
+    let long = header.to_owned() + &"shift 0 | 1\n".repeat(50_000);
+    for (flags, limit) in [
+        ("steps", "50000 steps"),
+        ("html", "5000 steps"),
+        ("tikz", "--steps 1..500"),
+        ("tikz --steps 50001", "first 50000"),
+    ] {
+        assert_refused(polycard(&format!("compile - --format {flags}")).write_stdin(&*long), limit);
+    }
+    let sum = (0..600).map(|at| format!("+x{at}")).collect::<String>();
+    assert_refused(&mut polycard(&format!("compile -e 1{sum} -n 2 --format dot")), "1000 nodes");
+}
+
+#[test]
+fn names_and_comments_stay_text() {
+    let page = of_markup("html");
+    assert!(page.contains("&lt;i&gt;&amp;") && page.contains("{{ x }}"));
+    assert_eq!(page.matches("</script>").count(), 2);
+    assert!(!page.contains("<i>") && !page.contains("<!--"));
+
+    let figure = of_markup("tikz");
+    assert!(figure.is_ascii() && figure.contains(r"100\%") && !figure.contains(r"\input"));
+    assert!([page, figure, of_markup("steps")].iter().all(|text| !text.contains('\u{1b}')));
+}
+
+#[test]
+fn a_range_of_steps_has_the_pictures_of_the_whole_figure() {
+    let whole = printed("compile -e a*b -n 6 --format tikz");
+    let from = |text: &str, step: &str| text[text.find(step).unwrap()..].to_owned();
+    for step in 3..12 {
+        let part = printed(&format!("compile -e a*b -n 6 --format tikz --steps {step}"));
+        assert_eq!(part.matches(r"\textbf{").count(), 1);
+        let number = format!(r"\textbf{{{step}.}}");
+        let drawn = from(&part, &number).replace("\\end{document}\n", "");
+        assert!(from(&whole, &number).starts_with(&drawn), "step {step}");
+    }
+}
+
+#[test]
+fn the_graph_has_the_operations_in_the_order_of_play() {
+    let graph = printed("compile -e a*b+c -n 5 --scheme onehot --level plain --format dot");
+    for mark in ["1. multiply a by b", "2. add", "operation1 -> operation2 [style=dotted"] {
+        assert!(graph.contains(mark), "{graph}");
+    }
+    assert!(graph.contains("input2 -> operation2") && graph.contains("operation2 -> output0"));
+}
+
+#[test]
+fn a_trace_shows_face_down_suits_only_on_request() {
+    let trace = |values: &str, flags: &str| {
+        printed(&format!("run -e a+b -n 3 --scheme onehot --set {values} --seed 1 --trace {flags}"))
+    };
+    let before_turning = |trace: String| trace[..trace.find("Turn over").unwrap()].to_owned();
+    assert_eq!(before_turning(trace("a=0,b=1", "")), before_turning(trace("a=2,b=2", "")));
+    assert!(trace("a=2,b=2", "--see-through").contains("0(♥) 1(♥) 2(♣)"));
+    let ascii = trace("a=2,b=2", "--ascii");
+    assert!(ascii.is_ascii() && ascii.contains("the cards of f show 1."), "{ascii}");
+}
+
+#[test]
+fn no_color_wins_over_forced_colour() {
+    for command in ["compile -e a -n 2 --format steps", "run -e a -n 2 --set a=1 --trace"] {
+        let coloured = |variables: &[&str]| {
+            stdout(polycard(command).envs(variables.iter().map(|name| (name, "1")))).contains('\u{1b}')
+        };
+        assert!(coloured(&["CLICOLOR_FORCE"]));
+        assert!(!coloured(&[]) && !coloured(&["CLICOLOR_FORCE", "NO_COLOR"]));
+    }
+}
+
+#[test]
+fn every_shell_completes_the_flags() {
+    for shell in ["bash", "zsh", "fish", "elvish", "powershell"] {
+        assert!(printed(&format!("completions {shell}")).contains("max-shuffles"), "{shell}");
+    }
+}

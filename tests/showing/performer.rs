@@ -1,0 +1,186 @@
+//! Performs the written instructions word for word, knowing nothing of the `.cards` format.
+
+use std::collections::HashMap;
+
+use itertools::{Itertools, iproduct};
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+
+use super::printed;
+
+#[derive(Clone, Copy)]
+struct Card {
+    suit: char,
+    up: bool,
+}
+
+/// The numbers of a drawing, by row and column.
+type Drawing = HashMap<(usize, usize), usize>;
+
+struct Performer {
+    free: HashMap<char, usize>,
+    places: HashMap<usize, Card>,
+    matrix: HashMap<(usize, usize), Card>,
+    drawing: Drawing,
+    cuts: ChaCha8Rng,
+}
+
+/// The numbers in "3, 5 to 8 and 1".
+fn numbers(text: &str) -> Vec<usize> {
+    let mut found: Vec<usize> = Vec::new();
+    for (before, word) in format!("- {text}").split([' ', ',', '.']).tuple_windows() {
+        match (word.parse(), found.last()) {
+            (Ok(last), Some(first)) if before == "to" => found.extend(first + 1..=last),
+            (Ok(number), _) => found.push(number),
+            _ => {}
+        }
+    }
+    found
+}
+
+fn is_drawn(line: &&str) -> bool {
+    line.contains('[') || line.contains("  . ") || line.ends_with(" .") || line.contains("-+-")
+        || line.trim_start().starts_with("column  ")
+}
+
+/// The first drawing among these lines.
+fn drawing<'a>(lines: impl Iterator<Item = &'a str>) -> Drawing {
+    let (mut drawing, mut columns) = (Drawing::new(), Vec::new());
+    for line in lines.filter(is_drawn).map(str::trim) {
+        if line.starts_with("column") {
+            columns = numbers(line);
+        } else if let Some(line) = line.strip_prefix("row") {
+            let numbers = numbers(&line.replace('[', " "));
+            drawing.extend(columns.iter().map(|&c| (numbers[0], c)).zip(numbers[1..].to_vec()));
+        }
+    }
+    drawing
+}
+
+impl Performer {
+    fn lay(&mut self, suit: char, place: usize) {
+        let left = self.free.get_mut(&suit).unwrap();
+        *left = left.checked_sub(1).expect("the free pile ran out");
+        assert!(self.places.insert(place, Card { suit, up: false }).is_none());
+    }
+
+    /// Picks up the cards that the words name, and says where to put each back.
+    fn named(&self, words: &str) -> Vec<(usize, usize)> {
+        let (rows, columns) = words.split_once(" of ").unwrap_or((words, ""));
+        let chosen = |&(row, column): &(usize, usize)| match words.contains("numbered") {
+            true => numbers(words).contains(&self.drawing[&(row, column)]),
+            false => {
+                numbers(rows).contains(&row)
+                    && (columns.is_empty() || numbers(columns).contains(&column))
+            }
+        };
+        self.matrix.keys().copied().filter(chosen).collect()
+    }
+
+    /// Moves the first of the named lines behind the last.
+    fn rotate(&mut self, words: &str) {
+        let count = numbers(words).into_iter().max().unwrap();
+        let moved = |line: usize| if line > count { line } else { (line + count - 2) % count + 1 };
+        let cell = |(row, column)| match words.contains("row") {
+            true => (moved(row), column),
+            false => (row, moved(column)),
+        };
+        self.matrix = self.matrix.drain().map(|(at, card)| (cell(at), card)).collect();
+    }
+
+    fn follow(&mut self, sentence: &str, drawn: &Drawing, value_of: impl Fn(&str) -> String) {
+        let after = |start: &str| sentence.strip_prefix(start);
+        if let Some(rest) = after("The player who holds ") {
+            let (name, places) = rest.split_once(' ').unwrap();
+            value_of(name).chars().zip_eq(numbers(places)).for_each(|(s, at)| self.lay(s, at));
+        } else if let Some((_, suits)) = sentence.split_once("lay face down: ") {
+            for part in suits.split("; ") {
+                numbers(part).into_iter().for_each(|at| self.lay(part.as_bytes()[0].into(), at));
+            }
+        } else if after("Move the cards from these places").is_some() {
+            assert!(self.matrix.is_empty());
+            self.drawing = drawn.clone();
+            self.matrix = drawn.iter().map(|(&at, n)| (at, self.places.remove(n).unwrap())).collect();
+        } else if after("Move each card that is left").is_some() {
+            self.places.extend(self.matrix.drain().map(|(at, card)| (drawn[&at], card)));
+        } else if let Some(lines) = after("Shuffle ") {
+            assert!(self.matrix.values().all(|card| !card.up));
+            (0..self.cuts.random_range(0..60)).for_each(|_| self.rotate(lines));
+        } else if let Some((lines, goal)) = after("Rotate ").and_then(|r| r.split_once(" until ")) {
+            let first = |at: &(usize, usize)| 1 == if goal.contains("row") { at.0 } else { at.1 };
+            let done = |matrix: &HashMap<_, Card>| {
+                matrix.iter().any(|(at, card)| first(at) && card.up && card.suit == 'C')
+            };
+            assert!((0..60).any(|_| done(&self.matrix) || (self.rotate(lines), false).1));
+        } else if let Some(cards) = after("Turn over ") {
+            self.named(cards).iter().for_each(|at| self.matrix.get_mut(at).unwrap().up = true);
+        } else if let Some(cards) = after("Return ") {
+            for card in self.named(cards).iter().map(|at| self.matrix.remove(at).unwrap()) {
+                assert!(card.up);
+                *self.free.get_mut(&card.suit).unwrap() += 1;
+            }
+        } else if let Some(places) = after("Take the card") {
+            for card in numbers(places).iter().map(|at| self.places.remove(at).unwrap()) {
+                *self.free.get_mut(&card.suit).unwrap() += 1;
+            }
+        } else {
+            let idle = ["Leave ", "Mix thoroughly", "The answer "];
+            assert!(idle.iter().any(|start| sentence.starts_with(start)), "{sentence}");
+        }
+    }
+}
+
+/// The value of f for these values of a and b.
+fn perform(text: &str, [a, b]: [usize; 2], seed: u64) -> usize {
+    let (preface, rest) = text.split_once("\nSteps\n").unwrap();
+    let (steps, ending) = rest.split_once("\nHow to read the answer\n").unwrap();
+    let prose = |text: &str| text.lines().filter(|l| !is_drawn(l)).flat_map(str::split_whitespace).join(" ");
+    let values = preface.lines().skip_while(|line| !line.starts_with("    value")).skip(1);
+    let values = values.take_while(|line| !line.is_empty());
+    let values = values.map(|line| line.split_whitespace().skip(1).join("")).collect_vec();
+    let deck = numbers(preface.split_once("backs:").unwrap().1);
+    let mut performer = Performer {
+        free: HashMap::from([('C', deck[0]), ('H', deck[1])]),
+        places: HashMap::new(),
+        matrix: HashMap::new(),
+        drawing: Drawing::new(),
+        cuts: ChaCha8Rng::seed_from_u64(seed),
+    };
+    for step in steps.split("\n\n").filter(|paragraph| paragraph.starts_with(' ')) {
+        let drawn = drawing(step.lines());
+        for sentence in prose(step).split(". ").skip(1) {
+            performer.follow(sentence, &drawn, |name| values[if name == "a" { a } else { b }].clone());
+        }
+    }
+    let places = numbers(prose(ending).split_once("side by side").unwrap().0);
+    let answer: String = places.iter().map(|place| performer.places[place].suit).collect();
+    values.iter().position(|faces| *faces == answer).unwrap()
+}
+
+fn assert_performable(arguments: &str, n: usize, f: fn(usize, usize) -> usize) -> String {
+    let text = printed(&format!("compile {arguments} -n {n} --format steps --ascii"));
+    for (seed, (a, b)) in (0..).zip(iproduct!(0..n, 0..n)) {
+        assert_eq!(perform(&text, [a, b], seed), f(a, b) % n, "{arguments} at {a}, {b}");
+    }
+    text
+}
+
+#[test]
+fn the_twelve_card_product_can_be_performed_from_its_instructions() {
+    let text = assert_performable("-e a*b", 6, |a, b| a * b);
+    assert!(text.contains("\n12 cards with identical backs"), "{text}");
+    assert!(text.contains("Two-way grid cut."), "{text}");
+}
+
+#[test]
+fn so_can_every_scheme_at_the_papers_level_and_ours() {
+    for (scheme, level) in iproduct!(["onehot", "binary", "crt"], ["paper", "best"]) {
+        let arguments = format!("-e a*b+2*a^2+1 --scheme {scheme} --level {level}");
+        assert_performable(&arguments, 4, |a, b| a * b + 2 * a * a + 1);
+    }
+}
+
+#[test]
+fn so_can_matrices_that_are_wider_than_the_page() {
+    assert_performable("-e a*b --scheme onehot", 13, |a, b| a * b);
+}

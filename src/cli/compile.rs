@@ -14,7 +14,6 @@ use crate::error::{Error, Result};
 use crate::protocol::Protocol;
 use crate::render::{self, Ink, StepRange};
 use crate::ring::Modulus;
-use crate::verify::measure;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -66,9 +65,20 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
     match &source {
         Source::Protocol(protocol) => {
             if args.flags != CompileFlags::default() {
-                return Err(Error::input("a .cards file is compiled already"));
+                return Err(Error::input("a .cards file takes no option for compiling"));
             }
-            args.write(protocol, None, &Report::of_file(protocol, measure(protocol)?))
+            if let Some(other) = args.modulus.filter(|&given| given != protocol.modulus) {
+                let own = protocol.modulus;
+                return Err(Error::input(format!("the file is over Z/{own}, not Z/{other}")));
+            }
+            args.write(
+                protocol,
+                None,
+                &Report::of_file(
+                    protocol,
+                    protocol.run(&vec![0; protocol.inputs.len()], Some(0))?.cost,
+                ),
+            )
         }
         Source::Circuit(_) => {
             let compiled = compile(&source.circuit(args.modulus)?, &args.flags.options())?;
@@ -121,7 +131,9 @@ impl Args {
                 (Format::Cards, _) => Ok(protocol.write_cards(out)?),
                 (Format::Steps, _) => render::write_steps(protocol, ink, out),
                 (Format::Html, _) => render::write_html(protocol, out),
-                (Format::Tikz, _) => render::write_tikz(protocol, self.steps.unwrap_or_default(), out),
+                (Format::Tikz, _) => {
+                    render::write_tikz(protocol, self.steps.unwrap_or_default(), out)
+                }
                 (Format::Dot, Some(compiled)) => render::write_dot(compiled, out),
                 (Format::Dot, None) => Err(Error::input(
                     "dot draws a circuit, and a .cards file holds only steps; give the circuit \

@@ -61,7 +61,8 @@ pub(crate) fn write_dot(compiled: &Compiled, out: &mut dyn Write) -> Result<()> 
         let node = format!("operation{number}");
         let at_peak = number == compiled.peak.operation;
         let lines = [
-            (call.discarded > 0).then(|| format!("(first discard {})", counted(call.discarded, "card"))),
+            (call.discarded > 0)
+                .then(|| format!("(first discard {})", counted(call.discarded, "card"))),
             Some(format!("{number}. {}", call.caption)),
             Some(format!("{}, {}", gadget.name, counted(gadget.shuffles(), "shuffle"))),
             at_peak.then(|| "the most cards are in use here".to_owned()),
@@ -117,7 +118,10 @@ fn edge(origins: &[Origin<'_>], Wire { value, scale, offset }: Wire, to: &str) -
         (scale != 1).then(|| if negates { "negated".to_owned() } else { format!("times {scale}") }),
         (offset != 0).then(|| format!("plus {offset}")),
     ];
-    format!("{node} -> {to} [label={}];", label(notes.into_iter().flatten().map(|n| format!(" {n}"))))
+    format!(
+        "{node} -> {to} [label={}];",
+        label(notes.into_iter().flatten().map(|n| format!(" {n}")))
+    )
 }
 
 /// Quoted, one line under another.

@@ -11,8 +11,10 @@ mod story;
 mod terminal;
 mod tikz;
 
-pub(crate) use comparison::{Comparison, Moduli, Row, SheetFormat, paper_rows, plot, write_paper_tables, write_rows};
-pub(crate) use terminal::{Ink, Trace, TraceStyle, write_steps};
+pub(crate) use comparison::{
+    Comparison, Moduli, Row, SheetFormat, paper_rows, plot, write_paper_tables, write_rows,
+};
 pub(crate) use dot::write_dot;
 pub(crate) use html::write_html;
+pub(crate) use terminal::{Ink, Trace, TraceStyle, write_steps};
 pub(crate) use tikz::{StepRange, write_tikz};

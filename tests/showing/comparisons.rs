@@ -30,7 +30,8 @@ fn level_paper_gives_all_63_published_cells() {
         let cells = iproduct!(["onehot", "binary", "crt"], ["copy", "add", "multiply"]);
         for ((scheme, operation), cards) in cells.zip_eq(published) {
             let wanted = [&n.to_string(), scheme, "paper", operation];
-            let key = |row: &Value| ["modulus", "scheme", "level", "operation"].map(|k| row[k].clone());
+            let key =
+                |row: &Value| ["modulus", "scheme", "level", "operation"].map(|k| row[k].clone());
             let row = rows.iter().find(|row| key(row) == wanted).unwrap();
             assert_eq!(row["cards"], cards, "{row}");
         }
@@ -50,7 +51,10 @@ fn each_row_is_what_compile_reports() {
         let flags = format!("--scheme {scheme} --level {level} --minimize shuffles");
         let json = printed(&format!("compile -e a*b+a -n 6 {flags} --json"));
         let compiled: Value = serde_json::from_str(&json).unwrap();
-        assert!(row.as_object().unwrap().iter().all(|(key, value)| compiled[key] == *value), "{row}");
+        assert!(
+            row.as_object().unwrap().iter().all(|(key, value)| compiled[key] == *value),
+            "{row}"
+        );
     }
 }
 
@@ -70,7 +74,9 @@ fn a_front_trades_cards_for_shuffles() {
     let front = rows("compare -e a*b -n 7 --front");
     assert!(front.len() > 1);
     for (a, b) in front.iter().tuple_windows() {
-        assert!(count(a, "cards") < count(b, "cards") && count(a, "shuffles") > count(b, "shuffles"));
+        assert!(
+            count(a, "cards") < count(b, "cards") && count(a, "shuffles") > count(b, "shuffles")
+        );
     }
     let within = rows(&format!("compare -e a*b -n 7 --front --max-cards {}", front[0]["cards"]));
     assert_eq!(within, front[..1]);
@@ -79,11 +85,15 @@ fn a_front_trades_cards_for_shuffles() {
 #[test]
 fn rows_print_in_each_format() {
     for (format, text) in [
-        ("csv", "modulus,scheme,level,cards,clubs,hearts,shuffles,skipped\n6,crt,paper,10,4,6,2,\n"),
+        (
+            "csv",
+            "modulus,scheme,level,cards,clubs,hearts,shuffles,skipped\n6,crt,paper,10,4,6,2,\n",
+        ),
         ("markdown", "| 6 | crt | paper | 10 | 4 | 6 | 2 |\n"),
         ("latex", "6 & crt & paper & 10 & 4 & 6 & 2 \\\\\n\\hline\n\\end{tabular}\n"),
     ] {
-        let sheet = printed(&format!("compare -e a+b -n 6 --scheme crt --level paper --format {format}"));
+        let sheet =
+            printed(&format!("compare -e a+b -n 6 --scheme crt --level paper --format {format}"));
         assert!(sheet.ends_with(text), "{sheet}");
     }
 }

@@ -125,7 +125,8 @@ fn a_trace_shows_face_down_suits_only_on_request() {
 fn no_color_wins_over_forced_colour() {
     for command in ["compile -e a -n 2 --format steps", "run -e a -n 2 --set a=1 --trace"] {
         let coloured = |variables: &[&str]| {
-            stdout(polycard(command).envs(variables.iter().map(|name| (name, "1")))).contains('\u{1b}')
+            stdout(polycard(command).envs(variables.iter().map(|name| (name, "1"))))
+                .contains('\u{1b}')
         };
         assert!(coloured(&["CLICOLOR_FORCE"]));
         assert!(!coloured(&[]) && !coloured(&["CLICOLOR_FORCE", "NO_COLOR"]));

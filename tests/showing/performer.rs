@@ -39,7 +39,10 @@ fn numbers(text: &str) -> Vec<usize> {
 }
 
 fn is_drawn(line: &&str) -> bool {
-    line.contains('[') || line.contains("  . ") || line.ends_with(" .") || line.contains("-+-")
+    line.contains('[')
+        || line.contains("  . ")
+        || line.ends_with(" .")
+        || line.contains("-+-")
         || line.trim_start().starts_with("column  ")
 }
 
@@ -100,7 +103,8 @@ impl Performer {
         } else if after("Move the cards from these places").is_some() {
             assert!(self.matrix.is_empty());
             self.drawing = drawn.clone();
-            self.matrix = drawn.iter().map(|(&at, n)| (at, self.places.remove(n).unwrap())).collect();
+            self.matrix =
+                drawn.iter().map(|(&at, n)| (at, self.places.remove(n).unwrap())).collect();
         } else if after("Move each card that is left").is_some() {
             self.places.extend(self.matrix.drain().map(|(at, card)| (drawn[&at], card)));
         } else if let Some(lines) = after("Shuffle ") {
@@ -134,7 +138,9 @@ impl Performer {
 fn perform(text: &str, [a, b]: [usize; 2], seed: u64) -> usize {
     let (preface, rest) = text.split_once("\nSteps\n").unwrap();
     let (steps, ending) = rest.split_once("\nHow to read the answer\n").unwrap();
-    let prose = |text: &str| text.lines().filter(|l| !is_drawn(l)).flat_map(str::split_whitespace).join(" ");
+    let prose = |text: &str| {
+        text.lines().filter(|l| !is_drawn(l)).flat_map(str::split_whitespace).join(" ")
+    };
     let values = preface.lines().skip_while(|line| !line.starts_with("    value")).skip(1);
     let values = values.take_while(|line| !line.is_empty());
     let values = values.map(|line| line.split_whitespace().skip(1).join("")).collect_vec();
@@ -149,7 +155,8 @@ fn perform(text: &str, [a, b]: [usize; 2], seed: u64) -> usize {
     for step in steps.split("\n\n").filter(|paragraph| paragraph.starts_with(' ')) {
         let drawn = drawing(step.lines());
         for sentence in prose(step).split(". ").skip(1) {
-            performer.follow(sentence, &drawn, |name| values[if name == "a" { a } else { b }].clone());
+            performer
+                .follow(sentence, &drawn, |name| values[if name == "a" { a } else { b }].clone());
         }
     }
     let places = numbers(prose(ending).split_once("side by side").unwrap().0);

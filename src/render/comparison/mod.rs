@@ -67,7 +67,9 @@ impl Comparison {
                 let row = |scheme, cost| Row { operation: None, modulus, scheme, level, cost };
                 let plans = circuit.as_ref().map_err(Error::clone);
                 match plans.and_then(|circuit| self.plans(circuit, scheme, level)) {
-                    Ok(plans) => plans.into_iter().map(|(s, cost)| row(Some(s), Ok(cost))).collect(),
+                    Ok(plans) => {
+                        plans.into_iter().map(|(s, cost)| row(Some(s), Ok(cost))).collect()
+                    }
                     Err(reason) => vec![row(scheme, Err(reason))],
                 }
             };

@@ -141,7 +141,11 @@ impl Scale {
         let least = if from_zero { 0.0 } else { least };
         // The last term keeps the ends apart where neighbouring moduli are one float.
         let room = ((most - least) * 0.05).max(1.0).max(most * 1e-4);
-        Self { low: if from_zero { 0.0 } else { least - room }, high: most + room, logarithmic: false }
+        Self {
+            low: if from_zero { 0.0 } else { least - room },
+            high: most + room,
+            logarithmic: false,
+        }
     }
 
     fn describe(self, name: &str) -> String {
@@ -160,7 +164,8 @@ impl Ranged for Scale {
     }
 
     fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {
-        let round = || (0..21).flat_map(|power| [1.0, 2.0, 5.0].map(|lead| lead * 10f64.powi(power)));
+        let round =
+            || (0..21).flat_map(|power| [1.0, 2.0, 5.0].map(|lead| lead * 10f64.powi(power)));
         let inside = |tick: &f64| (self.low.max(0.0)..=self.high).contains(tick);
         if self.logarithmic {
             let decades = (self.high / self.low).log10();

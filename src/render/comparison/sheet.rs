@@ -40,7 +40,8 @@ pub(crate) fn write_rows(rows: &[Row], format: SheetFormat, out: &mut dyn Write)
         .chain(["modulus", "scheme", "level"])
         .chain(COUNTS)
         .chain(reasons.then_some("skipped"));
-    let column = |name| Column { group: "", name, numeric: name == "modulus" || COUNTS.contains(&name) };
+    let column =
+        |name| Column { group: "", name, numeric: name == "modulus" || COUNTS.contains(&name) };
     let cells = |row: &Row| {
         let mut cells = Vec::from_iter(row.operation.map(str::to_owned));
         cells.extend([row.modulus.to_string(), row.scheme_name().into(), row.level.to_string()]);
@@ -120,9 +121,9 @@ impl Sheet {
         writeln!(out, "\\begin{{tabular}}{{{}}}\n\\hline", alignment.format(""))?;
         let groups = self.columns.chunk_by(|a, b| a.group == b.group).collect_vec();
         if groups.len() > 1 {
-            let spans = groups
-                .iter()
-                .map(|group| format!(r"\multicolumn{{{}}}{{c}}{{{}}}", group.len(), group[0].group));
+            let spans = groups.iter().map(|group| {
+                format!(r"\multicolumn{{{}}}{{c}}{{{}}}", group.len(), group[0].group)
+            });
             writeln!(out, r"{} \\", spans.format(" & "))?;
         }
         let names = self.columns.iter().map(|column| column.name);

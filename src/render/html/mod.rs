@@ -10,7 +10,9 @@ use minijinja::{Environment, Value, context};
 use serde_json::json;
 
 use super::escape;
-use super::story::{Axis, Block, Frame, Lie, Limit, Move, Scene, Section, Story, row_names, symbols};
+use super::story::{
+    Axis, Block, Frame, Lie, Limit, Move, Scene, Section, Story, row_names, symbols,
+};
 use crate::error::Result;
 use crate::protocol::{Port, Protocol, Scheme, Slot};
 
@@ -55,7 +57,9 @@ fn section(section: &Section) -> Value {
     let block = |block: &Block| match block {
         Block::Paragraph(text) => context! { text => escape::plain(text) },
         Block::Technique(name, text) => context! { name => *name, text => *text },
-        Block::Table(rows) => context! { rows => rows.iter().map(|row| texts(row)).collect::<Value>() },
+        Block::Table(rows) => {
+            context! { rows => rows.iter().map(|row| texts(row)).collect::<Value>() }
+        }
     };
     context! {
         heading => section.heading,
@@ -113,9 +117,10 @@ fn player_data(story: &Story<'_>) -> serde_json::Value {
         let meanings = result.meanings.iter().map(|(f, value)| [symbols(f), value.to_string()]);
         json!({ "name": escape::plain(&result.name), "meanings": meanings.collect_vec() })
     });
-    let scenes = story.scenes.iter().map(|scene| {
-        json!({ "rows": scene.matrix.rows, "grid": scene.matrix.grid })
-    });
+    let scenes = story
+        .scenes
+        .iter()
+        .map(|scene| json!({ "rows": scene.matrix.rows, "grid": scene.matrix.grid }));
     let mut operation = "";
     let steps = story.frames.iter().map(|frame| {
         operation = frame.heading.unwrap_or(operation);

@@ -67,7 +67,11 @@ pub(crate) fn write_tikz(protocol: &Protocol, range: StepRange, out: &mut dyn Wr
             writeln!(out, "\\subsection*{{{}}}", paragraph(heading))?;
         }
         let sentence = paragraph(&story.sentence(frame));
-        writeln!(out, "\\textbf{{{}.}} {sentence}\\par\\nopagebreak\n\\hspace*{{2em}}%", frame.number)?;
+        writeln!(
+            out,
+            "\\textbf{{{}.}} {sentence}\\par\\nopagebreak\n\\hspace*{{2em}}%",
+            frame.number
+        )?;
         table.step(&story, frame, faces, out)?;
         writeln!(out)?;
     }
@@ -132,8 +136,12 @@ impl Table {
         frame.apply(&mut self.lies);
         slots.iter().zip(faces).for_each(|(&slot, &suit)| self.suits[slot as usize] = suit);
         match (&frame.action, matrix) {
-            (Move::Input(at), _) => self.commitment(out, story, &story.protocol.inputs[*at], slots)?,
-            (Move::Output(at), _) => self.commitment(out, story, &story.protocol.outputs[*at], slots)?,
+            (Move::Input(at), _) => {
+                self.commitment(out, story, &story.protocol.inputs[*at], slots)?
+            }
+            (Move::Output(at), _) => {
+                self.commitment(out, story, &story.protocol.outputs[*at], slots)?
+            }
             (Move::Place(_), _) => {
                 picture::row(out, slots, None, |slot| Some(Some(self.suits[slot as usize])))?;
                 writeln!(out, r"\Then")?;
@@ -141,7 +149,8 @@ impl Table {
             }
             (Move::Shift(lines), Some(matrix)) => {
                 let name = |row: &[Option<Slot>]| {
-                    let names = row.iter().flatten().filter_map(|&s| self.names[s as usize].as_ref());
+                    let names =
+                        row.iter().flatten().filter_map(|&s| self.names[s as usize].as_ref());
                     Some(names.unique().join(", ")).filter(|names| !names.is_empty())
                 };
                 picture::matrix(out, matrix, Some(*lines), name, |slot| self.face(slot))?;

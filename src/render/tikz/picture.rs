@@ -24,7 +24,10 @@ const LABEL_CHARACTERS: usize = 24;
 /// What each slot shows: nothing, a back, or a suit.
 pub(super) type Face = Option<Option<Suit>>;
 
-fn picture(out: &mut dyn Write, body: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+fn picture(
+    out: &mut dyn Write,
+    body: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     writeln!(out, r"\begin{{tikzpicture}}[cards]")?;
     body(out)?;
     writeln!(out, r"\end{{tikzpicture}}")
@@ -75,7 +78,8 @@ pub(super) fn matrix(
     name: impl Fn(&[Option<Slot>]) -> Option<String>,
     face: impl Fn(Slot) -> Face,
 ) -> io::Result<()> {
-    let tiles = |all: usize, size: usize| (0..all).step_by(size).map(move |at| at..all.min(at + size));
+    let tiles =
+        |all: usize, size: usize| (0..all).step_by(size).map(move |at| at..all.min(at + size));
     let tiles = tiles(matrix.rows.len(), TILE.1).cartesian_product(tiles(matrix.columns(), TILE.0));
     let tiles = tiles.collect_vec();
     let (grid_rows, grid_columns) = matrix.grid.unwrap_or((usize::MAX, usize::MAX));

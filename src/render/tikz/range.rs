@@ -21,7 +21,9 @@ impl FromStr for StepRange {
         let end = |end: &str| match end.trim().parse() {
             Ok(number) if number > 0 => Ok(Some(number)),
             _ if end.trim().is_empty() && text.contains("..") => Ok(None),
-            _ => Err(Error::input("steps are counted from 1, and written as 7, 7..12, 7.. or ..12")),
+            _ => {
+                Err(Error::input("steps are counted from 1, and written as 7, 7..12, 7.. or ..12"))
+            }
         };
         match (end(first)?, end(last)?) {
             (Some(first), Some(last)) if first > last => {

@@ -8,7 +8,7 @@ use super::escape;
 use super::story::counted;
 use crate::compile::Compiled;
 use crate::error::{Error, Result};
-use crate::protocol::{Action, Form, Instruction, Protocol, Step};
+use crate::protocol::{Action, Form, Formula, Instruction, Protocol, Step};
 use crate::schedule::Wire;
 
 /// Operations, inputs and outputs together. Graphviz takes minutes to lay out more.
@@ -20,8 +20,8 @@ const LINE_CHARACTERS: usize = 100;
 /// Where a value comes from.
 struct Origin<'a> {
     node: String,
-    /// Which of the node's results it is, if there are several.
-    result: Option<usize>,
+    /// Whether it is an operand that the operation keeps beside its result.
+    kept: bool,
     form: &'a Form,
 }
 
@@ -54,7 +54,7 @@ pub(crate) fn write_dot(compiled: &Compiled, out: &mut dyn Write) -> Result<()> 
     for (at, (port, form)) in protocol.inputs.iter().cartesian_product(parts).enumerate() {
         let name = part_name(&port.name, form);
         writeln!(out, "  input{at} [label={name}, shape=ellipse, fillcolor=\"#dce8f8\"];")?;
-        origins.push(Origin { node: format!("input{at}"), result: None, form });
+        origins.push(Origin { node: format!("input{at}"), kept: false, form });
     }
     for (number, (operation, call)) in (1..).zip(schedule.operations().zip(calls(protocol))) {
         let gadget = operation.gadget;
@@ -75,9 +75,11 @@ pub(crate) fn write_dot(compiled: &Compiled, out: &mut dyn Write) -> Result<()> 
         if number > 1 {
             writeln!(out, "  operation{} -> {node} [style=dotted, color=gray40];", number - 1)?;
         }
-        origins.extend(gadget.results.iter().enumerate().map(|(at, holding)| Origin {
+        let is_copy = |claim: &Formula| matches!(claim, Formula::Operand(_));
+        let only_copies = gadget.claims.iter().all(is_copy);
+        origins.extend(gadget.results.iter().zip(&gadget.claims).map(|(holding, claim)| Origin {
             node: node.clone(),
-            result: (gadget.results.len() > 1).then_some(at + 1),
+            kept: is_copy(claim) && !only_copies,
             form: &holding.form,
         }));
     }
@@ -111,10 +113,10 @@ fn calls(protocol: &Protocol) -> impl Iterator<Item = Call<'_>> {
 
 /// An arrow, labelled with the free rearrangement that happens along it.
 fn edge(origins: &[Origin<'_>], Wire { value, scale, offset }: Wire, to: &str) -> String {
-    let Origin { node, result, form } = &origins[value as usize];
+    let Origin { node, kept, form } = &origins[value as usize];
     let negates = scale > 1 && u64::from(scale) == form.modulus.largest();
     let notes = [
-        result.map(|at| format!("result {at}")),
+        kept.then(|| "kept".to_owned()),
         (scale != 1).then(|| if negates { "negated".to_owned() } else { format!("times {scale}") }),
         (offset != 0).then(|| format!("plus {offset}")),
     ];

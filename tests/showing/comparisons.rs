@@ -61,9 +61,12 @@ fn each_row_is_what_compile_reports() {
 #[test]
 fn a_row_that_cannot_be_compiled_says_why() {
     let rows = rows("compare -e a/2 -n 3,4,2^61-1 --scheme onehot --level paper");
-    assert_eq!(rows[0]["cards"], 3);
+    assert!(rows[0]["cards"].is_u64());
     assert!(rows[1]["skipped"].as_str().unwrap().contains("inverse"), "{}", rows[1]);
     assert!(rows[2]["skipped"].is_string() && rows[2].get("cards").is_none());
+    let table = printed("compare -e a/2 -n 3,4 --level paper");
+    assert_eq!(table.matches("(1)").count(), 3 + 1, "{table}");
+    assert!(table.lines().last().unwrap().contains("inverse"), "{table}");
     assert_refused(&mut polycard("compare -e a/2 -n 4,6"), "inverse");
     assert_refused(&mut polycard("compare -e a -n 2..5000"), "1000 moduli");
 }

@@ -93,8 +93,8 @@ fn a_range_of_steps_has_the_pictures_of_the_whole_figure() {
     let from = |text: &str, step: &str| text[text.find(step).unwrap()..].to_owned();
     for step in 3..12 {
         let part = printed(&format!("compile -e a*b -n 6 --format tikz --steps {step}"));
-        assert_eq!(part.matches(r"\textbf{").count(), 1);
-        let number = format!(r"\textbf{{{step}.}}");
+        assert_eq!(part.matches(r"\Step{").count(), 1);
+        let number = format!(r"\Step{{{step}}}");
         let drawn = from(&part, &number).replace("\\end{document}\n", "");
         assert!(from(&whole, &number).starts_with(&drawn), "step {step}");
     }

@@ -105,7 +105,7 @@ impl Performer {
             self.drawing = drawn.clone();
             self.matrix =
                 drawn.iter().map(|(&at, n)| (at, self.places.remove(n).unwrap())).collect();
-        } else if after("Move each card that is left").is_some() {
+        } else if after("Move each remaining card").is_some() {
             self.places.extend(self.matrix.drain().map(|(at, card)| (drawn[&at], card)));
         } else if let Some(lines) = after("Shuffle ") {
             assert!(self.matrix.values().all(|card| !card.up));

@@ -6,7 +6,7 @@ use comfy_table::{CellAlignment, LineStyle, Table, presets};
 use itertools::Itertools;
 
 use super::Row;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::render::escape;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -42,18 +42,33 @@ pub(crate) fn write_rows(rows: &[Row], format: SheetFormat, out: &mut dyn Write)
         .chain(reasons.then_some("skipped"));
     let column =
         |name| Column { group: "", name, numeric: name == "modulus" || COUNTS.contains(&name) };
+    // On a terminal the reasons would make every line too long, so they become notes.
+    let mut notes = Vec::new();
+    let mut cell_of = |reason: &Error| {
+        // Later lines only point into the source.
+        let reason = reason.to_string().lines().next().unwrap_or_default().to_owned();
+        if format != SheetFormat::Table {
+            return reason;
+        }
+        let known = notes.iter().position(|note| *note == reason);
+        notes.extend(known.is_none().then_some(reason));
+        format!("({})", known.map_or(notes.len(), |at| at + 1))
+    };
     let cells = |row: &Row| {
         let mut cells = Vec::from_iter(row.operation.map(str::to_owned));
         cells.extend([row.modulus.to_string(), row.scheme_name().into(), row.level.to_string()]);
         let counts = row.cost.as_ref().map(|c| [c.cards(), c.clubs, c.hearts, c.shuffles]);
         cells.extend(counts.map(|counts| counts.map(|n| n.to_string())).unwrap_or_default());
-        // Later lines only point into the source.
-        let reason = counts.err().map(ToString::to_string).unwrap_or_default();
-        cells.extend(reasons.then(|| reason.lines().next().unwrap_or_default().to_owned()));
+        cells.extend(reasons.then(|| counts.err().map(&mut cell_of).unwrap_or_default()));
         cells
     };
-    Sheet { columns: names.map(column).collect(), rows: rows.iter().map(cells).collect() }
-        .write(format, out)
+    let rows = rows.iter().map(cells).collect();
+    Sheet { columns: names.map(column).collect(), rows }.write(format, out)?;
+    for (number, note) in (1..).zip(notes) {
+        let gap = if number == 1 { "\n" } else { "" };
+        writeln!(out, "{gap}({number}) {}", escape::plain(&note))?;
+    }
+    Ok(())
 }
 
 impl Sheet {
@@ -66,10 +81,10 @@ impl Sheet {
         }?)
     }
 
-    fn headings(&self, joint: &str) -> impl Iterator<Item = String> {
-        self.columns.iter().map(move |column| match column.group {
+    fn headings(&self) -> impl Iterator<Item = String> {
+        self.columns.iter().map(|column| match column.group {
             "" => column.name.to_owned(),
-            group => format!("{group}{joint}{}", column.name),
+            group => format!("{group} {}", column.name),
         })
     }
 
@@ -80,12 +95,19 @@ impl Sheet {
     fn write_table(&self, out: &mut dyn Write) -> io::Result<()> {
         let mut table = Table::new();
         table.load_style(presets::NOTHING.header_separator(LineStyle::none().fill('-')));
-        let two_lines = self.columns.iter().any(|column| !column.group.is_empty());
-        let heading = |column: &Column| format!("{}\n{}", column.group, column.name);
-        match two_lines {
-            true => table.set_header(self.columns.iter().map(heading)),
-            false => table.set_header(self.headings("")),
-        };
+        let grouped = self.columns.iter().any(|column| !column.group.is_empty());
+        let groups = self.columns.chunk_by(|a, b| a.group == b.group);
+        let headings =
+            groups.flat_map(|group| group.iter().enumerate()).map(|(at, column)| {
+                match (grouped, at) {
+                    (false, _) => column.name.to_owned(),
+                    (true, 0) if !column.group.is_empty() => {
+                        format!("{:>7}\n{}", column.group, column.name)
+                    }
+                    (true, _) => format!("\n{}", column.name),
+                }
+            });
+        table.set_header(headings);
         table.add_rows(self.escaped(escape::plain));
         for (drawn, column) in table.column_iter_mut().zip(&self.columns) {
             drawn.set_padding((0, 1));
@@ -99,7 +121,7 @@ impl Sheet {
     fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
         // The writer's own error type would hide a closed pipe.
         let mut writer = csv::Writer::from_writer(Vec::new());
-        writer.write_record(self.headings(" "))?;
+        writer.write_record(self.headings())?;
         self.escaped(escape::csv).try_for_each(|row| writer.write_record(row))?;
         writer.flush()?;
         out.write_all(writer.get_ref())
@@ -107,7 +129,7 @@ impl Sheet {
 
     fn write_markdown(&self, out: &mut dyn Write) -> io::Result<()> {
         let rules = self.columns.iter().map(|column| if column.numeric { "---:" } else { "---" });
-        writeln!(out, "| {} |\n| {} |", self.headings(" ").join(" | "), rules.format(" | "))?;
+        writeln!(out, "| {} |\n| {} |", self.headings().join(" | "), rules.format(" | "))?;
         self.escaped(escape::markdown).try_for_each(|row| writeln!(out, "| {} |", row.join(" | ")))
     }
 

@@ -43,12 +43,20 @@ function addField(port, modulus, value) {
   return field;
 }
 
+/**
+ * The step that a link such as `#step-7` names, or the start.
+ * @param {string} hash
+ */
+function linkedStep(hash) {
+  return Number(/^#step-(\d+)$/.exec(hash)?.[1] ?? 0);
+}
+
 class Player {
   /** @param {Protocol} protocol */
   constructor(protocol) {
     const modulus = BigInt(protocol.modulus);
     this.protocol = protocol;
-    this.inputs = protocol.inputs.map((_, at) => (modulus > 2n ? BigInt(at + 2) % modulus : 1n));
+    this.inputs = protocol.inputs.map((_, at) => modulus - 1n - (modulus > 2n ? BigInt(at % 2) : 0n));
     this.fields = protocol.inputs.map((port, at) => addField(port, modulus, this.inputs[at]));
     this.seeThrough = byId("see-through", HTMLInputElement);
     this.slider = byId("position", HTMLInputElement);
@@ -163,7 +171,9 @@ class Player {
     this.slider.oninput = () => this.goTo(this.slider.valueAsNumber);
     this.chart.onclick = ({ clientX }) => this.goTo(positionAt(this.chart, this.run, clientX));
     byId("steps", HTMLElement).onclick = ({ target }) => {
-      if (target instanceof HTMLAnchorElement) this.goTo(Number(target.dataset.step));
+      if (!(target instanceof HTMLAnchorElement)) return;
+      this.goTo(linkedStep(target.hash));
+      byId("player", HTMLElement).scrollIntoView();
     };
     addEventListener("keydown", (event) => this.onKey(event));
     addEventListener("resize", () => this.draw());
@@ -173,4 +183,4 @@ class Player {
 byId("player", HTMLElement).hidden = false;
 const player = new Player(JSON.parse(byId("protocol", HTMLScriptElement).text));
 player.listen();
-player.draw();
+player.goTo(linkedStep(location.hash));

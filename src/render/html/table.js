@@ -8,7 +8,7 @@
 
 const MARGIN = 12;
 /** Room for "row 12" on the left of a matrix. */
-const ROW_LABEL = 48;
+const ROW_LABEL = 52;
 /** Sets the cards that a grid carries along apart from it. */
 const GRID_GAP = 10;
 const BEAT_MS = 450;
@@ -36,7 +36,7 @@ class TableView {
     const largest = room < 500 || places > 40 || rows > 5 ? 35 : 48;
     const across = Math.max(28, Math.min(largest, (room - ROW_LABEL - GRID_GAP) / columns));
     const card = { width: across - 8, height: Math.round((across - 8) * 1.35) };
-    const down = card.height + 20;
+    const down = card.height + 23;
     const perLine = Math.max(1, Math.floor((room + 8) / across));
     const placesTop = MARGIN + card.height + 32;
     const workTop = placesTop + Math.ceil(places / perLine) * down + 36;
@@ -248,7 +248,7 @@ class TableView {
       const end = lying ? (away.get(slot) ?? this.home(slot)) : this.freePile();
       const element = this.addCard(drawn, end, seeThrough, `number ${slot}`);
       if (lying) element.dataset.slot = `${slot}`;
-      if (lying && step?.slots.includes(slot)) element.classList.add("active");
+      if (lying && step?.slots.includes(slot) && !("piles" in step)) element.classList.add("active");
       if (!routeOf) return;
       const route = routeOf(slot, end);
       const turns = Boolean(lying?.up && !before?.up && step?.action !== "align");

@@ -39,11 +39,11 @@ const MATRIX: &str = "Lay the cards beside the places, in rows and columns as dr
 
 const SHIFT: &str = "Make one pile of each column, face down, with its top-row card uppermost and \
     the others in order beneath it, and put each pile in an envelope. Stack the envelopes in \
-    order, column 1 on top. Now each player in turn takes the stack out of sight and cuts it: \
-    moves a randomly chosen number of envelopes, perhaps none, from the top to the bottom, \
-    without changing their order. Never mix them. Then the top envelope becomes column 1, the \
-    next column 2, and so on: deal each pile from its top, starting in the top row, so that every \
-    card is in the row that it came from.";
+    order, column 1 on top. Now two or more players in turn take the stack out of sight and cut \
+    it: each moves a randomly chosen number of envelopes, from none to all but one, from the top \
+    to the bottom, without changing their order. Never mix them. Then the top envelope becomes \
+    column 1, the next column 2, and so on: deal each pile face down from its top, starting in \
+    the top row, so that every card is in the row that it came from.";
 
 const GRID: &str = "A two-way grid is shuffled twice: first its columns, then its rows. Each \
     column takes along the cards below the grid, and each row those on its right. Lay the columns \
@@ -68,8 +68,9 @@ impl Story<'_> {
         let deck = self.protocol.deck;
         let mut blocks = vec![Block::Paragraph(format!(
             "{} with identical backs: {} (♣) and {} (♥). Cards of one suit must look alike too, \
-             so that nobody can follow one through a shuffle. Cards that are not in use lie face \
-             up in the free pile; at the start, all of them do.",
+             so that nobody can follow one through a shuffle: take the aces of several packs, or \
+             draw your own. Cards that are not in use lie face up in the free pile; at the start, \
+             all of them do.",
             counted(deck.total(), "card"),
             counted(deck.clubs, "club"),
             counted(deck.hearts, "heart"),
@@ -102,11 +103,11 @@ impl Story<'_> {
         let mut blocks = Vec::new();
         if !protocol.inputs.is_empty() {
             blocks.push(Block::Paragraph(format!(
-                "{} {} a secret whole number from 0 to {}. Its holder takes the cards for it from \
+                "{} {} is a secret whole number from 0 to {}. Its holder takes the cards for it from \
                  the free pile (they are the same for every value), puts them in order where \
                  nobody can see, and lays them face down, from the first card to the last.",
                 if protocol.inputs.len() == 1 { "The input" } else { "Each of the inputs" },
-                names(protocol.inputs.iter().map(|port| port.name.as_str())) + " is",
+                names(protocol.inputs.iter().map(|port| port.name.as_str())) ,
                 protocol.modulus.largest()
             )));
         }

@@ -24,7 +24,7 @@ impl Story<'_> {
     pub fn clearing(&self, frame: &Frame<'_>) -> Option<&'static str> {
         let scene = self.scene_of(frame)?;
         (scene.frames.end == frame.number && scene.returning > 0)
-            .then_some("Move each card that is left to the place with its number, as drawn.")
+            .then_some("Move each remaining card to the place that is drawn at its position.")
     }
 
     pub fn sentence(&self, frame: &Frame<'_>) -> String {

@@ -13,7 +13,7 @@ pub(crate) use range::StepRange;
 use super::escape;
 use super::story::{Block, Frame, Lie, Limit, Matrix, Move, Section, Story, counted, row_names};
 use crate::error::{Error, Result};
-use crate::protocol::{Port, Protocol, Slot, Suit};
+use crate::protocol::{Instruction, Port, Protocol, Slot, Suit};
 
 /// The steps in one document, which pdflatex then sets in about a minute at worst.
 const LIMIT: Limit = Limit { medium: "TikZ", steps: 500, cards: 500 };
@@ -26,7 +26,8 @@ const TABLE_LINES: usize = 40;
 
 const KEY: &str = r"A card with a question mark is face down, and the small number under a card is
 its place. $\langle\,\cdot\mid\cdot\,\rangle$ is a pile-shifting shuffle: the piles between the bars
-are rotated by a secret, uniformly random amount. Face-up cards show one possible run.";
+are rotated by a secret, uniformly random amount. Labels name the commitments that the cards come
+from. Face-up cards show one possible run.";
 
 pub(crate) fn write_tikz(protocol: &Protocol, range: StepRange, out: &mut dyn Write) -> Result<()> {
     let drawn = range.within(protocol.main.steps())?;
@@ -57,29 +58,42 @@ pub(crate) fn write_tikz(protocol: &Protocol, range: StepRange, out: &mut dyn Wr
         names: vec![None; story.places],
     };
     let mut heading = None;
+    let mut results = result_slots(protocol).peekable();
     for (frame, faces) in story.frames.iter().zip(&turned) {
         heading = frame.heading.or(heading);
         if frame.number <= drawn.start {
             table.step(&story, frame, faces, &mut io::sink())?;
-            continue;
+        } else {
+            if let Some(heading) = heading.take() {
+                writeln!(out, "\\subsection*{{{}}}", paragraph(heading))?;
+            }
+            writeln!(out, "\\Step{{{}}}{{{}}}%", frame.number, paragraph(&story.sentence(frame)))?;
+            table.step(&story, frame, faces, out)?;
+            writeln!(out)?;
         }
-        if let Some(heading) = heading.take() {
-            writeln!(out, "\\subsection*{{{}}}", paragraph(heading))?;
+        while let Some((_, slot)) = results.next_if(|result| result.0 == frame.number as u64) {
+            table.names[slot as usize] = Some(format!("from step {}", frame.number));
         }
-        let sentence = paragraph(&story.sentence(frame));
-        writeln!(
-            out,
-            "\\textbf{{{}.}} {sentence}\\par\\nopagebreak\n\\hspace*{{2em}}%",
-            frame.number
-        )?;
-        table.step(&story, frame, faces, out)?;
-        writeln!(out)?;
     }
     story.answers(drawn).iter().filter(|_| whole).try_for_each(|answers| section(out, answers))?;
     Ok(writeln!(out, r"\end{{document}}")?)
 }
 
-/// For each of the first steps of one fixed run, the suits in its slots after it, if it shows any.
+/// The slots of each operation's results, with the step at which it ends.
+fn result_slots(protocol: &Protocol) -> impl Iterator<Item = (u64, Slot)> {
+    let mut done = 0;
+    protocol.main.instructions().flat_map(move |instruction| {
+        let Instruction::Call { gadget, slots } = instruction else {
+            done += 1;
+            return Vec::new();
+        };
+        done += gadget.body.steps();
+        let own = gadget.results.iter().flat_map(|result| &result.slots);
+        own.map(|&slot| (done, slots[slot as usize])).collect()
+    })
+}
+
+/// For each of the first steps of one fixed run, the suits that its slots hold after it.
 fn turned_faces(protocol: &Protocol, steps: usize) -> Result<Vec<Vec<Suit>>> {
     let mut faces = Vec::new();
     let played = protocol.run_observed(&vec![1; protocol.inputs.len()], Some(1), |moment| {
@@ -148,11 +162,7 @@ impl Table {
                 self.draw(out, None, slots)?;
             }
             (Move::Shift(lines), Some(matrix)) => {
-                let name = |row: &[Option<Slot>]| {
-                    let names =
-                        row.iter().flatten().filter_map(|&s| self.names[s as usize].as_ref());
-                    Some(names.unique().join(", ")).filter(|names| !names.is_empty())
-                };
+                let name = |slot: Slot| self.names[slot as usize].as_deref();
                 picture::matrix(out, matrix, Some(*lines), name, |slot| self.face(slot))?;
             }
             (Move::Result(_), _) => self.draw(out, None, slots)?,
@@ -197,6 +207,7 @@ impl Table {
             (own, slots) = slots.split_at(size.get() as usize);
             let name = format!("{} {row_name}", port.name).trim_end().to_owned();
             picture::row(out, own, Some(&name), |slot| self.face(slot))?;
+            writeln!(out, r"\quad")?;
             own.iter().for_each(|&slot| self.names[slot as usize] = Some(name.clone()));
         }
         Ok(())

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use itertools::Itertools;
+use itertools::MinMaxResult::MinMax;
 
 use crate::protocol::{Slot, Suit};
 use crate::render::escape;
@@ -16,10 +17,10 @@ const DOWN: f64 = 10.0;
 const GRID_GAP: f64 = 4.0;
 
 /// The columns and the rows that fit on a page. Larger matrices are drawn in tiles.
-const TILE: (usize, usize) = (21, 21);
+const TILE: (usize, usize) = (14, 20);
 
 /// Longer labels would run into their neighbours or off the page.
-const LABEL_CHARACTERS: usize = 24;
+const LABEL_CHARACTERS: usize = 20;
 
 /// What each slot shows: nothing, a back, or a suit.
 pub(super) type Face = Option<Option<Suit>>;
@@ -35,7 +36,8 @@ fn picture(
 
 fn card(out: &mut dyn Write, (x, y): (f64, f64), slot: Slot, face: Face) -> io::Result<()> {
     let face = match face {
-        None => return Ok(()),
+        // Keeps the picture's size, so that it lines up with the one beside it.
+        None => return writeln!(out, r"  \path ({x},{y}) +(-2.3,-3) +(2.3,5);"),
         Some(None) => r"\Back",
         Some(Some(Suit::Club)) => r"\Club",
         Some(Some(Suit::Heart)) => r"\Heart",
@@ -70,12 +72,13 @@ pub(super) fn row(
     })
 }
 
-/// A matrix, with `shuffled` in angle brackets and each row's `name` on its left.
-pub(super) fn matrix(
+/// A matrix, with `shuffled` in angle brackets. A commitment that lies along a row is named on
+/// the left, and one that lies down the last column on the right.
+pub(super) fn matrix<'a>(
     out: &mut dyn Write,
     matrix: &Matrix,
     shuffled: Option<Lines>,
-    name: impl Fn(&[Option<Slot>]) -> Option<String>,
+    name: impl Fn(Slot) -> Option<&'a str>,
     face: impl Fn(Slot) -> Face,
 ) -> io::Result<()> {
     let tiles =
@@ -95,9 +98,19 @@ pub(super) fn matrix(
                     let Some(slot) = matrix.rows[row][column] else { continue };
                     card(out, (x(column), y(row)), slot, face(slot))?;
                 }
-                if let Some(name) = name(&matrix.rows[row]) {
+                let names = matrix.rows[row].iter().flatten().filter_map(|&slot| name(slot));
+                let name = names.duplicates().join(", ");
+                if !name.is_empty() {
                     writeln!(out, r"  \node[note, left] at (-7,{}) {{{}}};", y(row), label(&name))?;
                 }
+            }
+            let last = columns.end - 1;
+            let down_last = rows.clone().chunk_by(|&row| matrix.rows[row][last].and_then(&name));
+            for (name, run) in &down_last {
+                let (Some(name), MinMax(top, bottom)) = (name, run.minmax()) else { continue };
+                let (x, top, bottom) = (x(last) + 7.0, y(top) - 3.0, y(bottom) + 3.0);
+                let name = format!("node[note, right=5pt] {{{}}}", label(name));
+                writeln!(out, r"  \draw[commitment] ({x},{bottom}) -- {name} ({x},{top});")?;
             }
             if tiles.len() > 1 {
                 let [r, c] = [rows, columns].map(|own| format!("{}--{}", own.start + 1, own.end));

@@ -1,11 +1,139 @@
 //! `polycard verify`.
 
-use super::Outcome;
-use crate::error::{Error, Result};
+use std::io::Write;
+use std::path::PathBuf;
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::options::CompileFlags;
+use super::report::Report;
+use super::source::{self, Source, SourceArgs};
+use super::{Outcome, output};
+use crate::circuit::Circuit;
+use crate::compile::compile;
+use crate::error::{Error, ErrorKind, Result};
+use crate::ring::Modulus;
+use crate::verify::{FunctionTable, Verification, verify, verify_protocol};
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Examples:
+  polycard verify -e 'a*b + c' -n 6
+  polycard verify circuits/five-card-trick.cards
+  polycard verify mine.cards --against claim.poly
 
-pub(super) fn execute(_args: &Args) -> Result<Outcome> {
-    Err(Error::input("this command is not available"))
+The exit status is 0 when no fault is found, 1 when one is, and 2 for bad input.")]
+pub(super) struct Args {
+    #[command(flatten)]
+    source: SourceArgs,
+    /// Work in Z/NZ, whatever the circuit says
+    #[arg(short = 'n', long, value_name = "N")]
+    modulus: Option<Modulus>,
+    /// The circuit that the protocol must compute; inputs and outputs are matched by name
+    #[arg(long, value_name = "CIRCUIT_FILE")]
+    against: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    flags: CompileFlags,
+}
+
+pub(super) fn execute(args: &Args) -> Result<Outcome> {
+    if args.source.is_stdin() && args.against.as_deref().is_some_and(source::is_stdin) {
+        return Err(Error::input("the protocol and --against cannot both be standard input"));
+    }
+    match args.source.read() {
+        Err(refusal) if refusal.kind() == ErrorKind::Protocol => {
+            args.print(&Verification::of_illegal_step(&refusal), None)
+        }
+        Err(refusal) => Err(refusal),
+        Ok(Source::Protocol(protocol)) => {
+            if args.flags != CompileFlags::default() {
+                return Err(Error::input(
+                    "a .cards file is already compiled, so the options for compiling do not apply",
+                ));
+            }
+            let own = protocol.modulus();
+            if let Some(asked) = args.modulus.filter(|&asked| asked != own) {
+                return Err(Error::input(format!("the protocol is over Z/{own}, not Z/{asked}")));
+            }
+            let verification = verify_protocol(&protocol, args.claim(own)?.as_ref())?;
+            let report = verification.cost.map(|cost| Report::of_file(&protocol, cost));
+            args.print(&verification, report)
+        }
+        Ok(source) => {
+            let circuit = source.circuit(args.modulus)?;
+            let claim = args.claim(circuit.modulus())?;
+            let compiled = compile(&circuit, &args.flags.options())?;
+            let verification = verify(&compiled, claim.as_ref().unwrap_or(&circuit))?;
+            args.print(&verification, Some(Report::of_compiled(&compiled)))
+        }
+    }
+}
+
+impl Args {
+    /// The circuit of `--against`. It takes the protocol's modulus unless it states its own.
+    fn claim(&self, protocols: Modulus) -> Result<Option<Circuit>> {
+        let Some(path) = &self.against else { return Ok(None) };
+        // A faulty protocol in the place of the claim is bad input, not a failed verification.
+        let source = Source::from_path(path).map_err(|error| Error::input(error.to_string()))?;
+        let stated = match &source {
+            Source::Circuit(document) => document.modulus(),
+            Source::Protocol(_) => None,
+        };
+        source.circuit(self.modulus.or(stated).or(Some(protocols))).map(Some)
+    }
+
+    fn print(&self, verification: &Verification, report: Option<Report<'_>>) -> Result<Outcome> {
+        let written = output::write_to(None, |out| {
+            if self.json {
+                return Ok(writeln!(out, "{}", to_json(verification, report.as_ref()))?);
+            }
+            write!(out, "{verification}")?;
+            report.iter().try_for_each(|report| write!(out, "{report}"))?;
+            verification.table.iter().try_for_each(|table| write_table(out, table))
+        });
+        match written {
+            // A closed pipe ends quietly, but must not turn a failure into success.
+            Err(error) if !error.is_closed_pipe() => Err(error),
+            _ if verification.is_ok() => Ok(Outcome::Done),
+            _ => Ok(Outcome::Failed),
+        }
+    }
+}
+
+fn to_json(verification: &Verification, report: Option<&Report<'_>>) -> Value {
+    let mut object = json!({
+        "ok": verification.is_ok(),
+        "method": verification.method().name(),
+        "proved": verification.proved(),
+        "tried": verification.tried(),
+    });
+    if let Some(fault) = verification.fault() {
+        object["fault"] = json!(fault.to_string());
+    }
+    for (key, value) in report.into_iter().flat_map(Report::json) {
+        object[key] = value;
+    }
+    if let Some(table) = &verification.table {
+        let strings = |row: &Vec<u64>| row.iter().map(u64::to_string).collect::<Value>();
+        object["table"] = table.rows.iter().map(strings).collect();
+    }
+    object
+}
+
+fn write_table(out: &mut dyn Write, table: &FunctionTable) -> Result<()> {
+    let header = table.inputs.iter().chain(&table.outputs).cloned().collect_vec();
+    let values = table.rows.iter().map(|row| row.iter().map(u64::to_string).collect_vec());
+    let rows = std::iter::once(header).chain(values).collect_vec();
+    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
+    let widths = (0..rows[0].len()).filter_map(width).collect_vec();
+    writeln!(out)?;
+    for row in &rows {
+        let mut cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:>width$}"));
+        let inputs = cells.by_ref().take(table.inputs.len()).join(" ");
+        writeln!(out, "{inputs} | {}", cells.join(" "))?;
+    }
+    Ok(())
 }

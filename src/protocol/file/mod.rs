@@ -6,7 +6,6 @@ mod rules;
 mod tests;
 mod write;
 
-pub(crate) use read::{Refusal, read};
 pub(crate) use rules::{Rules, SlotState};
 
 use super::Suit;

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::rules::{Rules, beyond_the_deck};
 use super::{VERSION, comment_words, is_name, lines, split_comment};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits;
 use crate::protocol::{
     Action, Caption, Cards, Form, Port, Protocol, PublicResult, Routine, Scheme, Slot, Step, Suit,
@@ -15,49 +15,22 @@ use crate::ring::Modulus;
 /// The most characters of a bad word that a message repeats.
 const QUOTED_CHARACTERS: usize = 40;
 
-/// Why a text is no protocol.
-#[derive(Debug)]
-pub(crate) enum Refusal {
-    Unreadable(Error),
-    /// The line can be read, but asks for something that the rules of play forbid.
-    BrokenRule {
-        line: u32,
-        rule: String,
-    },
-}
-
-impl From<Refusal> for Error {
-    fn from(refusal: Refusal) -> Self {
-        match refusal {
-            Refusal::Unreadable(error) => error,
-            Refusal::BrokenRule { line, rule } => Self::input(format!("line {line}: {rule}")),
-        }
-    }
-}
-
 impl Protocol {
     /// Reads the text of a `.cards` file.
     ///
     /// # Errors
-    /// When a line cannot be read, passes a limit, or breaks a rule that does not depend on the
-    /// cards' faces. The message names the line.
+    /// When a line cannot be read or passes a limit; and, with the kind [`ErrorKind::Protocol`],
+    /// when a step breaks a rule that does not depend on the faces. The message names the line.
     pub fn parse(text: &str) -> Result<Self> {
-        Ok(read(text)?)
+        if u32::try_from(text.len()).is_err() {
+            return Err(Error::limit("a .cards file must be under 4 GiB"));
+        }
+        let mut statements = statements(text);
+        let mut reader = Reader::from_header(&mut statements)?;
+        statements.try_for_each(|statement| reader.step(&statement))?;
+        Ok(reader.protocol)
     }
 }
-
-/// As [`Protocol::parse`], for callers that tell a faulty protocol from unreadable text.
-pub(crate) fn read(text: &str) -> Reading<Protocol> {
-    if u32::try_from(text.len()).is_err() {
-        return Err(Refusal::Unreadable(Error::limit("a .cards file must be under 4 GiB")));
-    }
-    let mut statements = statements(text);
-    let mut reader = Reader::from_header(&mut statements)?;
-    statements.try_for_each(|statement| reader.step(&statement))?;
-    Ok(reader.protocol)
-}
-
-type Reading<T> = std::result::Result<T, Refusal>;
 
 /// A line that is not blank.
 struct Statement<'a> {
@@ -105,19 +78,19 @@ fn quote(word: &str) -> String {
 }
 
 impl Statement<'_> {
-    fn unreadable(&self, cause: impl std::fmt::Display) -> Refusal {
-        Refusal::Unreadable(Error::input(format!("line {}: {cause}", self.line)))
+    fn unreadable(&self, cause: impl std::fmt::Display) -> Error {
+        Error::input(format!("line {}: {cause}", self.line))
     }
 
-    fn expected(&self, what: &str, found: &str) -> Refusal {
+    fn expected(&self, what: &str, found: &str) -> Error {
         self.unreadable(format!("expected {what}, found {}", quote(found)))
     }
 
-    fn broken(&self, rule: String) -> Refusal {
-        Refusal::BrokenRule { line: self.line, rule }
+    fn broken(&self, rule: String) -> Error {
+        Error::new(ErrorKind::Protocol, format!("line {}: illegal step: {rule}", self.line))
     }
 
-    fn number(&self, word: &str, what: &str) -> Reading<u128> {
+    fn number(&self, word: &str, what: &str) -> Result<u128> {
         if word.is_empty() || !word.bytes().all(|byte| byte.is_ascii_digit()) {
             return Err(self.expected(what, word));
         }
@@ -125,7 +98,7 @@ impl Statement<'_> {
             .map_err(|_| self.unreadable(format!("{} is too large for {what}", quote(word))))
     }
 
-    fn name(&self, word: &str) -> Reading<String> {
+    fn name(&self, word: &str) -> Result<String> {
         if !is_name(word) {
             return Err(self.expected("a name without `|` or `:`", word));
         }
@@ -133,7 +106,7 @@ impl Statement<'_> {
     }
 
     /// One face for each of `count` slots.
-    fn faces(&self, text: &str, count: usize) -> Reading<Vec<Suit>> {
+    fn faces(&self, text: &str, count: usize) -> Result<Vec<Suit>> {
         let face = |letter: char| match letter {
             'C' => Ok(Suit::Club),
             'H' => Ok(Suit::Heart),
@@ -153,10 +126,10 @@ impl Statement<'_> {
 fn header_line<'a, const N: usize>(
     statements: &mut impl Iterator<Item = Statement<'a>>,
     shape: &str,
-) -> Reading<(Statement<'a>, [u128; N])> {
+) -> Result<(Statement<'a>, [u128; N])> {
     let Some(statement) = statements.next() else {
         let cause = format!("the file ends before the header line `{shape}`");
-        return Err(Refusal::Unreadable(Error::input(cause)));
+        return Err(Error::input(cause));
     };
     if statement.keyword != first_word(shape).0 {
         return Err(statement.expected(&format!("the header line `{shape}`"), statement.keyword));
@@ -185,7 +158,7 @@ struct Reader {
 }
 
 impl Reader {
-    fn from_header<'a>(statements: &mut impl Iterator<Item = Statement<'a>>) -> Reading<Self> {
+    fn from_header<'a>(statements: &mut impl Iterator<Item = Statement<'a>>) -> Result<Self> {
         let (opening, [version]) = header_line(statements, "polycard 1")?;
         if version != VERSION.into() {
             return Err(opening.unreadable(format!(
@@ -196,11 +169,11 @@ impl Reader {
         let modulus = Modulus::new(n).map_err(|cause| statement.unreadable(cause))?;
         let (statement, [clubs, hearts]) = header_line(statements, "deck CLUBS HEARTS")?;
         if clubs.saturating_add(hearts) > limits::CARDS.into() {
-            return Err(Refusal::Unreadable(Error::limit(format!(
+            return Err(Error::limit(format!(
                 "line {}: the deck passes the limit of {} cards",
                 statement.line,
                 limits::CARDS
-            ))));
+            )));
         }
         let deck = Cards { clubs: clubs as u64, hearts: hearts as u64 };
         Ok(Self {
@@ -223,7 +196,7 @@ impl Reader {
         })
     }
 
-    fn step(&mut self, statement: &Statement<'_>) -> Reading<()> {
+    fn step(&mut self, statement: &Statement<'_>) -> Result<()> {
         self.slots.clear();
         let faces;
         let action = match statement.keyword {
@@ -257,7 +230,7 @@ impl Reader {
     }
 
     /// Reads one or more slots, and returns how many.
-    fn add_slots(&mut self, statement: &Statement<'_>, text: &str) -> Reading<usize> {
+    fn add_slots(&mut self, statement: &Statement<'_>, text: &str) -> Result<usize> {
         let before = self.slots.len();
         let size = self.protocol.deck.total();
         for word in text.split_whitespace() {
@@ -282,14 +255,14 @@ impl Reader {
         &mut self,
         statement: &Statement<'_>,
         text: &'a str,
-    ) -> Reading<&'a str> {
+    ) -> Result<&'a str> {
         let missing = || statement.unreadable("expected `:` between the slots and the faces");
         let (slots, rest) = text.split_once(':').ok_or_else(missing)?;
         self.add_slots(statement, slots)?;
         Ok(rest)
     }
 
-    fn piles(&mut self, statement: &Statement<'_>) -> Reading<u32> {
+    fn piles(&mut self, statement: &Statement<'_>) -> Result<u32> {
         let (mut piles, mut first_size) = (0, None);
         for pile in statement.rest.split('|') {
             let size = self.add_slots(statement, pile)?;
@@ -305,7 +278,7 @@ impl Reader {
     }
 
     /// Declares an input or an output, and returns its position.
-    fn port(&mut self, statement: &Statement<'_>, is_input: bool) -> Reading<u32> {
+    fn port(&mut self, statement: &Statement<'_>, is_input: bool) -> Result<u32> {
         let (name, rest) = first_word(statement.rest);
         let name = statement.name(name)?;
         let (encoding, slots) = first_word(rest);
@@ -329,7 +302,7 @@ impl Reader {
     }
 
     /// Declares a public result, and returns its position.
-    fn result(&mut self, statement: &Statement<'_>) -> Reading<u32> {
+    fn result(&mut self, statement: &Statement<'_>) -> Result<u32> {
         let (name, rest) = first_word(statement.rest);
         let name = statement.name(name)?;
         let entries = self.slots_before_colon(statement, rest)?;
@@ -357,7 +330,7 @@ impl Reader {
     }
 }
 
-fn claim_name(names: &mut FxHashSet<String>, name: &str, statement: &Statement<'_>) -> Reading<()> {
+fn claim_name(names: &mut FxHashSet<String>, name: &str, statement: &Statement<'_>) -> Result<()> {
     if !names.insert(name.to_owned()) {
         return Err(statement.broken(format!("the name {} is already taken", quote(name))));
     }

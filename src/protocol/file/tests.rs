@@ -2,7 +2,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::error::ErrorKind;
+use crate::error::{Error, ErrorKind};
 use crate::protocol::{Action, Caption, Cards, Protocol, Scheme};
 
 /// Every kind of line in format version 1. Stored files must open for ever: never edit this.
@@ -98,8 +98,9 @@ fn text_cannot_leave_its_comment_or_name() {
 }
 
 /// Steps from line 5 on, after a bit has been laid in slots 0 and 1.
-fn after_a_bit(steps: &str) -> Refusal {
-    read(&format!("polycard 1\nmodulus 2\ndeck 3 3\ninput a crt 0 1\n{steps}")).unwrap_err()
+fn after_a_bit(steps: &str) -> Error {
+    Protocol::parse(&format!("polycard 1\nmodulus 2\ndeck 3 3\ninput a crt 0 1\n{steps}"))
+        .unwrap_err()
 }
 
 #[test]
@@ -128,9 +129,10 @@ fn broken_rules_are_named_with_their_line() {
         ("turn 0\nresult r 0 : C=0 C=1", "listed twice"),
         ("turn 0\nresult r 0 : C=0\nresult r 0 : C=0", "`r` is already taken"),
     ] {
-        let Refusal::BrokenRule { line, rule } = after_a_bit(steps) else { panic!("{steps}") };
-        assert_eq!(line as usize, 4 + steps.lines().count(), "{steps}");
-        assert!(rule.contains(cause), "{steps}: {rule}");
+        let error = after_a_bit(steps);
+        let (message, line) = (error.to_string(), format!("line {}: ", 4 + steps.lines().count()));
+        assert_eq!(error.kind(), ErrorKind::Protocol, "{steps}");
+        assert!(message.starts_with(&line) && message.contains(cause), "{steps}: {message}");
     }
 }
 
@@ -150,7 +152,8 @@ fn unreadable_steps_are_named_with_their_line() {
         ("result r 0 :", "FACES=VALUE"),
         ("deck 3 3", "expected a step"),
     ] {
-        let Refusal::Unreadable(error) = after_a_bit(step) else { panic!("{step}") };
+        let error = after_a_bit(step);
+        assert_eq!(error.kind(), ErrorKind::Input, "{step}");
         let message = error.to_string();
         assert!(message.starts_with("line 5: ") && message.contains(cause), "{step}: {message}");
     }
@@ -166,7 +169,7 @@ fn headers_are_checked_before_memory_is_taken() {
         ("polycard 1\nmodulus 1", ErrorKind::Input, "line 2: the modulus"),
         ("polycard 1\nmodulus 2 3", ErrorKind::Input, "found `3`"),
         ("polycard 1\nmodulus 2\ndeck 1 99999999999999999999", ErrorKind::Limit, "line 3"),
-        (widest, ErrorKind::Input, "takes 18446744073709551616 cards"),
+        (widest, ErrorKind::Protocol, "takes 18446744073709551616 cards"),
     ] {
         let error = Protocol::parse(text).unwrap_err();
         assert!(error.kind() == kind && error.to_string().contains(cause), "{text}: {error}");

@@ -1,0 +1,345 @@
+//! The general state: for each history seen and each input, the exact odds of each table.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+use num_bigint::BigUint;
+use num_integer::Integer;
+use num_traits::One;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::leak::{Leak, Seen, Sighting};
+use super::tables::{Table, TableSet};
+use crate::protocol::{Action, Slot, Step, Suit};
+use crate::verify::work::{TooLarge, Work, within};
+
+/// The most (history, input, table) triples held at once; each takes 32 bytes.
+const ENTRIES: usize = 1 << 22;
+
+/// The most machine words in all weights together, which grow when shuffles overlap.
+const WEIGHT_WORDS: usize = 1 << 24;
+
+/// How many earlier sightings a view remembers, to tell of a leak.
+const HISTORY: usize = 3;
+
+const ENTRY_WORK: usize = 24;
+const VIEW_WORK: usize = 128;
+const TABLE_WORK: usize = 64;
+
+/// Marks a slot that the step does not name.
+const UNNAMED: u32 = u32::MAX;
+
+/// Why a step could not be followed.
+#[derive(Debug)]
+pub(super) enum Flaw {
+    Leak(Box<Leak>),
+    /// So many piles can show a club at an `align`.
+    Unaligned {
+        lane: u32,
+        piles: usize,
+    },
+    TooLarge,
+}
+
+impl From<TooLarge> for Flaw {
+    fn from(_: TooLarge) -> Self {
+        Self::TooLarge
+    }
+}
+
+/// The table has probability `weight` over the sum of its lane's weights in the view.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Entry {
+    lane: u32,
+    table: u32,
+    weight: BigUint,
+}
+
+/// All that is possible after one history. Entries are sorted and in lowest terms, so that equal
+/// odds are equal lists. Every lane is present, since its absence would have been a leak.
+#[derive(Debug)]
+struct View {
+    entries: Vec<Entry>,
+    /// The end of one history that leads here.
+    history: Vec<Sighting>,
+}
+
+pub(super) struct Spread {
+    tables: Vec<Table>,
+    views: Vec<View>,
+    /// Each slot's position in the step being followed.
+    positions: Vec<u32>,
+}
+
+impl Spread {
+    /// Lane `i` has the table `lanes[i]` for certain.
+    pub fn certain(slots: usize, tables: Vec<Table>, lanes: impl Iterator<Item = u32>) -> Self {
+        let entries =
+            lanes.zip(0..).map(|(table, lane)| Entry { lane, table, weight: One::one() }).collect();
+        let views = vec![View { entries, history: Vec::new() }];
+        Self { tables, views, positions: vec![UNNAMED; slots] }
+    }
+
+    /// Every table that is possible, with its lane.
+    pub fn possibilities(&self) -> impl Iterator<Item = (u32, &[Slot])> {
+        let entries = self.views.iter().flat_map(|view| &view.entries);
+        entries.map(|entry| (entry.lane, &*self.tables[entry.table as usize]))
+    }
+
+    /// Whether each of the lanes has just one table, whatever was seen.
+    pub fn is_certain(&self, lanes: usize) -> bool {
+        matches!(&self.views[..], [view] if view.entries.len() == lanes)
+    }
+
+    /// Lays cards whose clubs, as `clubs_of` adds them, depend on the lane.
+    pub fn lay_secret(
+        &mut self,
+        work: &mut Work,
+        clubs_of: impl Fn(u32, &mut Vec<Slot>),
+    ) -> Result<(), TooLarge> {
+        let (mut tables, mut clubs) = (TableSet::default(), Vec::new());
+        for view in &mut self.views {
+            for entry in &mut view.entries {
+                clubs.clear();
+                clubs.extend(&self.tables[entry.table as usize]);
+                clubs_of(entry.lane, &mut clubs);
+                work.spend(TABLE_WORK + 4 * clubs.len())?;
+                clubs.sort_unstable();
+                entry.table = tables.number(&clubs)?;
+            }
+            view.entries.sort_unstable_by_key(|entry| (entry.lane, entry.table));
+        }
+        self.tables = tables.into_list();
+        Ok(())
+    }
+
+    /// Follows a step. `face_up` tells the face-up cards of an `align`. With `watched`, what a step
+    /// shows must have the same odds in every lane.
+    pub fn follow(
+        &mut self,
+        at: u64,
+        step: Step<'_>,
+        face_up: &[bool],
+        watched: bool,
+        work: &mut Work,
+    ) -> Result<(), Flaw> {
+        work.spend(VIEW_WORK + 4 * step.slots.len())?;
+        let mut positions = std::mem::take(&mut self.positions);
+        step.slots.iter().zip(0..).for_each(|(&slot, at)| positions[slot as usize] = at);
+        let position = |slot: Slot| {
+            Some(positions[slot as usize]).filter(|&at| at != UNNAMED).map(|at| at as usize)
+        };
+        if watched && matches!(step.action, Action::Turn | Action::Discard) {
+            self.observe(at, step, position, work)?;
+        }
+        self.move_cards(step, position, face_up, work)?;
+        step.slots.iter().for_each(|&slot| positions[slot as usize] = UNNAMED);
+        self.positions = positions;
+        Ok(())
+    }
+
+    fn move_cards(
+        &mut self,
+        Step { action, slots }: Step<'_>,
+        position: impl Fn(Slot) -> Option<usize>,
+        face_up: &[bool],
+        work: &mut Work,
+    ) -> Result<(), Flaw> {
+        let rotate = |table: &[Slot], by: usize, clubs: &mut Vec<Slot>| {
+            let moved = |at: usize| slots[if at >= by { at - by } else { at + slots.len() - by }];
+            clubs.extend(table.iter().map(|&slot| position(slot).map_or(slot, moved)));
+        };
+        match action {
+            Action::Place(faces) => {
+                let placed = slots.iter().zip(faces).filter(|(_, face)| **face == Suit::Club);
+                let placed = placed.map(|(&slot, _)| slot).collect_vec();
+                self.transform(1, work, |_, table, _, clubs| {
+                    clubs.extend(table.iter().chain(&placed))
+                })?;
+            }
+            Action::Shift { piles } => {
+                let size = slots.len() / piles as usize;
+                self.transform(piles as usize, work, |_, table, by, clubs| {
+                    rotate(table, by * size, clubs)
+                })?;
+            }
+            Action::Align { piles } => {
+                let size = slots.len() / piles as usize;
+                let mut firsts = Vec::with_capacity(self.tables.len());
+                for (table, number) in self.tables.iter().zip(0..) {
+                    let shown = table.iter().filter_map(|&slot| position(slot));
+                    let marked = shown.filter(|&at| face_up[at]).map(|at| at / size);
+                    let Ok(first) = marked.clone().all_equal_value() else {
+                        let mut entries = self.views.iter().flat_map(|view| &view.entries);
+                        let entry = entries.find(|entry| entry.table == number);
+                        let lane = entry.expect("every table is possible").lane;
+                        return Err(Flaw::Unaligned { lane, piles: marked.unique().count() });
+                    };
+                    firsts.push(first * size);
+                }
+                self.transform(1, work, |at, table, _, clubs| rotate(table, firsts[at], clubs))?;
+            }
+            Action::Free | Action::Discard => self.transform(1, work, |_, table, _, clubs| {
+                clubs.extend(table.iter().filter(|&&slot| position(slot).is_none()));
+            })?,
+            Action::Turn | Action::Input(_) | Action::Output(_) | Action::Result(_) => {}
+        }
+        Ok(())
+    }
+
+    /// Replaces each table by `outcomes` equally likely ones, and merges the views that meet.
+    /// `outcome` is given a table's number, the table and which of its outcomes to write.
+    fn transform(
+        &mut self,
+        outcomes: usize,
+        work: &mut Work,
+        outcome: impl Fn(usize, &[Slot], usize, &mut Vec<Slot>),
+    ) -> Result<(), TooLarge> {
+        within(self.tables.len().saturating_mul(outcomes), ENTRIES)?;
+        let (mut tables, mut clubs) = (TableSet::default(), Vec::new());
+        let mut successors = Vec::with_capacity(self.tables.len() * outcomes);
+        for (at, table) in self.tables.iter().enumerate() {
+            for which in 0..outcomes {
+                clubs.clear();
+                outcome(at, table, which, &mut clubs);
+                work.spend(TABLE_WORK + 8 * clubs.len())?;
+                clubs.sort_unstable();
+                successors.push(tables.number(&clubs)?);
+            }
+        }
+        self.tables = tables.into_list();
+
+        let (mut held, mut weight_words, mut reached) = (0, 0, Vec::new());
+        for view in &mut self.views {
+            work.spend(VIEW_WORK)?;
+            let mut entries: Vec<Entry> = Vec::with_capacity(view.entries.len());
+            for odds in view.entries.chunk_by(|a, b| a.lane == b.lane) {
+                let (start, words) = (entries.len(), weight_size(odds));
+                work.spend(odds.len() * outcomes * (ENTRY_WORK + words))?;
+                reached.clear();
+                for (from, entry) in odds.iter().enumerate() {
+                    let tables = &successors[entry.table as usize * outcomes..][..outcomes];
+                    reached.extend(tables.iter().map(|&table| (table, from as u32)));
+                }
+                reached.sort_unstable();
+                for ways in reached.chunk_by(|a, b| a.0 == b.0) {
+                    (held, weight_words) = (held + 1, weight_words + words);
+                    within(held, ENTRIES).and(within(weight_words, WEIGHT_WORDS))?;
+                    let weight = sum(ways.iter().map(|way| &odds[way.1 as usize]));
+                    entries.push(Entry { lane: odds[0].lane, table: ways[0].0, weight });
+                }
+                to_lowest_terms(&mut entries[start..], work)?;
+            }
+            view.entries = entries;
+        }
+        self.merge_views();
+        Ok(())
+    }
+
+    fn merge_views(&mut self) {
+        if self.views.len() > 1 {
+            let mut met = FxHashSet::default();
+            let is_new = self.views.iter().map(|view| met.insert(&view.entries)).collect_vec();
+            let mut is_new = is_new.into_iter();
+            self.views.retain(|_| is_new.next() == Some(true));
+        }
+        if let [only] = &mut self.views[..] {
+            only.history.clear();
+        }
+    }
+
+    /// Splits each view by what a `turn` or `discard` shows, which must not tell lanes apart.
+    fn observe(
+        &mut self,
+        at: u64,
+        step: Step<'_>,
+        position: impl Fn(Slot) -> Option<usize>,
+        work: &mut Work,
+    ) -> Result<(), Flaw> {
+        let (mut sights, mut numbers) = (Vec::new(), FxHashMap::default());
+        let mut sight_of = Vec::with_capacity(self.tables.len());
+        for table in &self.tables {
+            work.spend(TABLE_WORK + 4 * table.len())?;
+            let clubs = table.iter().filter_map(|&slot| position(slot));
+            let seen = match step.action {
+                Action::Discard => Seen::Clubs(clubs.count()),
+                _ => Seen::Faces {
+                    cards: step.slots.len(),
+                    clubs: clubs.sorted_unstable().collect(),
+                },
+            };
+            sight_of.push(*numbers.entry(seen).or_insert_with_key(|seen| {
+                sights.push(Rc::new(seen.clone()));
+                sights.len() - 1
+            }));
+        }
+        let sight = |entry: &Entry| sight_of[entry.table as usize];
+
+        for View { mut entries, history } in std::mem::take(&mut self.views) {
+            // The first lane's weight of each sight, which the other lanes must match.
+            let mut usual: Vec<(usize, BigUint)> = Vec::new();
+            let mut branches: Vec<Vec<Entry>> = Vec::new();
+            for odds in entries.chunk_by_mut(|a, b| a.lane == b.lane) {
+                work.spend(odds.len() * (ENTRY_WORK + weight_size(odds)))?;
+                odds.sort_unstable_by_key(|entry| (sight(entry), entry.table));
+                let parts = odds.chunk_by(|a, b| sight(a) == sight(b));
+                let chances = parts.map(|part| (sight(&part[0]), sum(part.iter()))).collect_vec();
+                if usual.is_empty() {
+                    work.spend(chances.len() * VIEW_WORK)?;
+                    branches.resize(chances.len(), Vec::new());
+                    usual = chances;
+                } else if chances != usual {
+                    work.spend(chances.len() * (ENTRY_WORK + weight_size(odds).pow(2)))?;
+                    if let Some(leak) =
+                        Leak::between(&usual, &chances, odds[0].lane, &sights, &history)
+                    {
+                        return Err(Flaw::Leak(Box::new(leak)));
+                    }
+                }
+                for (part, branch) in
+                    odds.chunk_by_mut(|a, b| sight(a) == sight(b)).zip(&mut branches)
+                {
+                    to_lowest_terms(part, work)?;
+                    branch.extend_from_slice(part);
+                }
+            }
+            for (entries, (sight, _)) in branches.into_iter().zip(&usual) {
+                let mut history = history.clone();
+                if usual.len() > 1 {
+                    history.drain(..history.len().saturating_sub(HISTORY - 1));
+                    history.push(Sighting { step: at, seen: Rc::clone(&sights[*sight]) });
+                }
+                self.views.push(View { entries, history });
+            }
+        }
+        Ok(())
+    }
+}
+
+fn sum<'a>(mut entries: impl Iterator<Item = &'a Entry>) -> BigUint {
+    let first = entries.next().map(|entry| entry.weight.clone()).unwrap_or_default();
+    entries.fold(first, |sum, entry| sum + &entry.weight)
+}
+
+/// The machine words of the largest weight.
+fn weight_size(odds: &[Entry]) -> usize {
+    odds.iter().map(|entry| entry.weight.iter_u64_digits().len()).max().unwrap_or(0)
+}
+
+fn to_lowest_terms(odds: &mut [Entry], work: &mut Work) -> Result<(), TooLarge> {
+    if odds.iter().map(|entry| &entry.weight).all_equal() {
+        odds.iter_mut().for_each(|entry| entry.weight.set_one());
+        return Ok(());
+    }
+    let words = weight_size(odds);
+    let mut divisor = odds[0].weight.clone();
+    for entry in &odds[1..] {
+        if divisor.is_one() {
+            return Ok(());
+        }
+        work.spend(256 * words * words)?;
+        divisor = divisor.gcd(&entry.weight);
+    }
+    odds.iter_mut().for_each(|entry| entry.weight /= &divisor);
+    Ok(())
+}

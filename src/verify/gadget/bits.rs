@@ -1,0 +1,118 @@
+//! Two ways to evaluate Boolean logic: on 64 cases at once, and on all cases as decision diagrams.
+
+use std::rc::Rc;
+
+use biodivine_lib_bdd::{Bdd, BddVariableSet, op_function};
+
+/// The most nodes in one diagram. Adders stay far below; products pass any bound.
+const DIAGRAM_NODES: usize = 1 << 13;
+
+/// The most nodes in all the diagrams made for one gadget.
+const TOTAL_NODES: usize = 1 << 24;
+
+pub(super) trait Bits {
+    type Bit: Clone;
+
+    fn constant(&self, value: bool) -> Self::Bit;
+
+    fn not(&mut self, bit: &Self::Bit) -> Self::Bit;
+
+    fn choose(&mut self, test: &Self::Bit, then: &Self::Bit, otherwise: &Self::Bit) -> Self::Bit;
+
+    /// The table's entry at the number that `inputs` spell, most significant first.
+    fn look_up(&mut self, table: &[bool], inputs: &[Self::Bit]) -> Self::Bit {
+        let Some((first, rest)) = inputs.split_first() else { return self.constant(table[0]) };
+        let (low, high) = table.split_at(table.len() / 2);
+        let otherwise = self.look_up(low, rest);
+        if low == high {
+            return otherwise;
+        }
+        let then = self.look_up(high, rest);
+        self.choose(first, &then, &otherwise)
+    }
+}
+
+/// A bit of a word for each case.
+pub(super) struct Lanes;
+
+impl Bits for Lanes {
+    type Bit = u64;
+
+    fn constant(&self, value: bool) -> u64 {
+        if value { u64::MAX } else { 0 }
+    }
+
+    fn not(&mut self, bit: &u64) -> u64 {
+        !bit
+    }
+
+    fn choose(&mut self, test: &u64, then: &u64, otherwise: &u64) -> u64 {
+        test & then | !test & otherwise
+    }
+}
+
+/// Binary decision diagrams. Once they have grown too large, every answer is meaningless.
+pub(super) struct Diagrams {
+    variables: BddVariableSet,
+    constants: [Rc<Bdd>; 2],
+    nodes_left: usize,
+}
+
+type Operator = fn(Option<bool>, Option<bool>) -> Option<bool>;
+
+impl Diagrams {
+    pub fn new(variables: u16) -> Self {
+        let variables = BddVariableSet::new_anonymous(variables);
+        let constants = [variables.mk_false(), variables.mk_true()].map(Rc::new);
+        Self { variables, constants, nodes_left: TOTAL_NODES }
+    }
+
+    pub fn variables(&self) -> Vec<Rc<Bdd>> {
+        let diagram = |variable| Rc::new(self.variables.mk_var(variable));
+        self.variables.variables().into_iter().map(diagram).collect()
+    }
+
+    pub fn too_large(&self) -> bool {
+        self.nodes_left == 0
+    }
+
+    pub fn apply(&mut self, operator: Operator, a: &Bdd, b: &Bdd) -> Rc<Bdd> {
+        let limit = DIAGRAM_NODES.min(self.nodes_left);
+        let Some(made) = Bdd::binary_op_with_limit(limit, a, b, operator) else {
+            self.nodes_left = 0;
+            return self.constant(false);
+        };
+        self.nodes_left = self.nodes_left.saturating_sub(made.size().max(a.size()).max(b.size()));
+        Rc::new(made)
+    }
+}
+
+impl Bits for Diagrams {
+    type Bit = Rc<Bdd>;
+
+    fn constant(&self, value: bool) -> Rc<Bdd> {
+        Rc::clone(&self.constants[usize::from(value)])
+    }
+
+    fn not(&mut self, bit: &Rc<Bdd>) -> Rc<Bdd> {
+        Rc::new(bit.not())
+    }
+
+    fn choose(&mut self, test: &Rc<Bdd>, then: &Rc<Bdd>, otherwise: &Rc<Bdd>) -> Rc<Bdd> {
+        if self.too_large() {
+            self.constant(false)
+        } else if then.is_true() && otherwise.is_false() {
+            Rc::clone(test)
+        } else if otherwise.is_false() {
+            self.apply(op_function::and, test, then)
+        } else if then.is_true() {
+            self.apply(op_function::or, test, otherwise)
+        } else if then.size() == otherwise.size() && then.not() == **otherwise {
+            self.apply(op_function::xor, test, otherwise)
+        } else {
+            let chosen = self.apply(op_function::and, test, then);
+            let other = self.apply(op_function::and_not, otherwise, test);
+            self.apply(op_function::or, &chosen, &other)
+        }
+    }
+}

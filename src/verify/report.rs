@@ -1,0 +1,168 @@
+//! What a verification found.
+
+use std::fmt;
+
+use crate::error::Error;
+use crate::protocol::Cost;
+
+/// How a protocol was checked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Method {
+    /// Every input and every outcome of the shuffles was followed.
+    Exhaustive,
+    /// Each gadget was proved once, and the steps were checked to be those gadgets, rightly wired.
+    Compositional,
+    /// Only some inputs were followed, so that privacy is not proved.
+    Sampled,
+}
+
+impl Method {
+    /// The word for this method in reports.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Exhaustive => "exhaustive",
+            Self::Compositional => "compositional",
+            Self::Sampled => "sampled",
+        }
+    }
+}
+
+/// Why a protocol is wrong, leaks or cannot be played.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    place: Place,
+    cause: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Place {
+    Nowhere,
+    Line(u32),
+    /// Counted from 1, in a protocol that has no text.
+    Step(u64),
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Nowhere => Ok(()),
+            Self::Line(line) => write!(f, "line {line}"),
+            Self::Step(step) => write!(f, "step {step}"),
+        }
+    }
+}
+
+impl Fault {
+    pub(super) fn at(place: Place, cause: impl Into<String>) -> Self {
+        Self { place, cause: cause.into() }
+    }
+
+    pub(super) fn new(cause: impl Into<String>) -> Self {
+        Self::at(Place::Nowhere, cause)
+    }
+
+    /// The line of the step at fault, for a protocol that was read from text.
+    pub fn line(&self) -> Option<u32> {
+        match self.place {
+            Place::Line(line) => Some(line),
+            Place::Nowhere | Place::Step(_) => None,
+        }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.place {
+            Place::Nowhere => f.write_str(&self.cause),
+            place => write!(f, "{place}: {}", self.cause),
+        }
+    }
+}
+
+/// The function that a protocol was found to compute.
+#[derive(Clone, Debug)]
+pub(crate) struct FunctionTable {
+    pub inputs: Vec<String>,
+    /// The committed outputs, then the public results.
+    pub outputs: Vec<String>,
+    /// The inputs' values, then the outputs'.
+    pub rows: Vec<Vec<u64>>,
+}
+
+/// The outcome of a verification: a fault, or what was proved and what was only tried.
+#[derive(Clone, Debug)]
+#[must_use = "a protocol that fails is reported here, not as an error"]
+pub struct Verification {
+    pub(super) method: Method,
+    pub(super) fault: Option<Fault>,
+    pub(super) proved: Vec<String>,
+    pub(super) tried: Vec<String>,
+    /// Counted by the verifier, unless a fault stopped it.
+    pub(crate) cost: Option<Cost>,
+    pub(crate) table: Option<FunctionTable>,
+}
+
+impl Verification {
+    pub(super) fn passed(method: Method, cost: Cost) -> Self {
+        let cost = Some(cost);
+        Self { method, fault: None, proved: Vec::new(), tried: Vec::new(), cost, table: None }
+    }
+
+    pub(super) fn failed(method: Method, fault: Fault) -> Self {
+        Self { fault: Some(fault), cost: None, ..Self::passed(method, Cost::default()) }
+    }
+
+    /// For a file that the reader stopped at. Such a step fails whatever the inputs are.
+    pub(crate) fn of_illegal_step(refusal: &Error) -> Self {
+        Self::failed(Method::Exhaustive, Fault::new(refusal.to_string()))
+    }
+
+    /// Whether no fault was found. [`tried`](Self::tried) says where that is short of a proof.
+    pub fn is_ok(&self) -> bool {
+        self.fault.is_none()
+    }
+
+    /// How the protocol was checked.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// The first fault found.
+    pub fn fault(&self) -> Option<&Fault> {
+        self.fault.as_ref()
+    }
+
+    /// What holds for every input, in words.
+    pub fn proved(&self) -> &[String] {
+        &self.proved
+    }
+
+    /// What was only tried, in words. It is empty after a full proof.
+    pub fn tried(&self) -> &[String] {
+        &self.tried
+    }
+}
+
+/// Whole lines, each with its line end.
+impl fmt::Display for Verification {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let verdict = match (&self.fault, self.method) {
+            (Some(_), _) => "FAILED",
+            (None, Method::Sampled) => "ok as far as tried: no fault found, but this is no proof",
+            (None, _) if self.tried.is_empty() => "ok: proved",
+            (None, _) => "ok: proved private; part of its correctness was only tried",
+        };
+        writeln!(f, "verdict   {verdict}\nmethod    {}", self.method.name())?;
+        if let Some(fault) = &self.fault {
+            return writeln!(f, "fault     {fault}");
+        }
+        self.proved.iter().try_for_each(|claim| writeln!(f, "proved    {claim}"))?;
+        self.tried.iter().try_for_each(|claim| writeln!(f, "tried     {claim}"))
+    }
+}
+
+/// "1 input", "2 inputs".
+pub(super) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,146 @@
+//! Steps to be checked, with what they claim: a whole protocol, or one gadget on its own.
+
+use std::borrow::Cow;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::Fault;
+use super::report::Place;
+use crate::circuit::Circuit;
+use crate::protocol::{Cards, Form, Port, Protocol, PublicResult, Routine, Step};
+use crate::ring::Modulus;
+
+/// The most names that a message lists.
+const NAMES_SHOWN: usize = 12;
+
+pub(super) struct Named {
+    pub name: String,
+    pub form: Form,
+}
+
+type Function<'a> = Box<dyn Fn(&[u64]) -> Vec<u64> + 'a>;
+
+/// What the answers should be.
+pub(super) struct Claim<'a> {
+    /// From the inputs to the answers.
+    pub function: Function<'a>,
+    /// The work of one evaluation.
+    pub work: usize,
+}
+
+/// Its answers are the committed outputs, then the public results.
+pub(super) struct Subject<'a> {
+    pub inputs: Vec<Named>,
+    pub outputs: Vec<Named>,
+    pub results: &'a [PublicResult],
+    pub deck: Cards,
+    pub slots: u64,
+    /// Played one after another.
+    pub routines: Vec<Cow<'a, Routine>>,
+    pub lines: &'a [u32],
+    pub claim: Option<Claim<'a>>,
+}
+
+impl<'a> Subject<'a> {
+    pub fn of_protocol(protocol: &'a Protocol) -> Self {
+        let mut forms = FxHashMap::default();
+        let mut named = |Port { name, scheme }: &Port| {
+            let form = forms.entry(*scheme).or_insert_with(|| Form::new(*scheme, protocol.modulus));
+            Named { name: name.clone(), form: form.clone() }
+        };
+        Self {
+            inputs: protocol.inputs.iter().map(&mut named).collect(),
+            outputs: protocol.outputs.iter().map(&mut named).collect(),
+            results: &protocol.results,
+            deck: protocol.deck,
+            slots: protocol.deck.total(),
+            routines: vec![Cow::Borrowed(&protocol.main)],
+            lines: &protocol.lines,
+            claim: None,
+        }
+    }
+
+    /// Claims that the answers are the circuit's outputs. Inputs and answers are matched by name.
+    pub fn claiming(mut self, circuit: &'a Circuit) -> Result<Self, Fault> {
+        let claimed = || circuit.outputs().iter().map(String::as_str);
+        let sources = positions(circuit.inputs().iter().map(String::as_str), self.input_names())
+            .map_err(|(name, known)| {
+                Fault::new(format!(
+                    "the circuit's input {name} is never laid; the protocol lays {known}"
+                ))
+            })?;
+        positions(claimed(), self.answer_names()).map_err(|(name, known)| {
+            Fault::new(format!(
+                "the circuit's output {name} is missing; the protocol gives {known}"
+            ))
+        })?;
+        let answers = positions(self.answer_names(), claimed()).map_err(|(name, known)| {
+            Fault::new(format!("the protocol gives {name}, but the circuit has only {known}"))
+        })?;
+        let function = Box::new(move |inputs: &[u64]| {
+            let values = circuit.values_at(&sources.iter().map(|&at| inputs[at]).collect_vec());
+            answers.iter().map(|&at| values[at]).collect()
+        });
+        self.claim = Some(Claim { function, work: 64 + 4 * circuit.nodes().len() });
+        Ok(self)
+    }
+
+    pub fn input_names(&self) -> impl Iterator<Item = &str> + Clone {
+        self.inputs.iter().map(|input| input.name.as_str())
+    }
+
+    pub fn answer_names(&self) -> impl Iterator<Item = &str> + Clone {
+        let outputs = self.outputs.iter().map(|output| output.name.as_str());
+        outputs.chain(self.results.iter().map(|result| result.name.as_str()))
+    }
+
+    pub fn answers(&self) -> usize {
+        self.outputs.len() + self.results.len()
+    }
+
+    pub fn rings(&self) -> Vec<Modulus> {
+        self.inputs.iter().map(|input| input.form.modulus).collect()
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.routines.iter().map(|routine| routine.steps()).sum()
+    }
+
+    /// Visits every step, with its number counted from 0.
+    pub fn try_for_each_step<E>(
+        &self,
+        mut visit: impl FnMut(u64, Step<'_>) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (mut stack, mut visited) = (Vec::new(), 0);
+        for instruction in self.routines.iter().flat_map(|routine| routine.instructions()) {
+            instruction.flatten(&mut stack, &mut |step| {
+                visited += 1;
+                visit(visited - 1, step)
+            })?;
+        }
+        Ok(())
+    }
+
+    pub fn place(&self, step: u64) -> Place {
+        self.lines.get(step as usize).map_or(Place::Step(step + 1), |&line| Place::Line(line))
+    }
+
+    pub fn illegal(&self, step: u64, rule: &str) -> Fault {
+        Fault::at(self.place(step), format!("illegal step: {rule}"))
+    }
+}
+
+/// Where each wanted name is among the known; or one that is not, with a list of the known.
+fn positions<'a>(
+    wanted: impl Iterator<Item = &'a str>,
+    known: impl Iterator<Item = &'a str> + Clone,
+) -> Result<Vec<usize>, (&'a str, String)> {
+    let position: FxHashMap<&str, usize> = known.clone().zip(0..).collect();
+    let list = || match position.len() {
+        0 => "none".to_owned(),
+        1..=NAMES_SHOWN => known.clone().join(", "),
+        _ => known.clone().take(NAMES_SHOWN).join(", ") + ", ...",
+    };
+    wanted.map(|name| position.get(name).copied().ok_or_else(|| (name, list()))).collect()
+}

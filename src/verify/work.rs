@@ -1,0 +1,43 @@
+//! Counted work, so that a check ends after the same effort on every machine.
+
+use super::Fault;
+
+/// Why a check did not run to its end.
+#[derive(Debug)]
+pub(super) enum Stop {
+    Fault(Fault),
+    TooLarge,
+}
+
+impl From<Fault> for Stop {
+    fn from(fault: Fault) -> Self {
+        Self::Fault(fault)
+    }
+}
+
+/// The work or the memory allowed has run out.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct TooLarge;
+
+impl From<TooLarge> for Stop {
+    fn from(_: TooLarge) -> Self {
+        Self::TooLarge
+    }
+}
+
+/// What is left of a budget. A unit is about one operation on a machine word.
+#[derive(Debug)]
+pub(super) struct Work(pub u64);
+
+impl Work {
+    pub fn spend(&mut self, units: usize) -> Result<(), TooLarge> {
+        let left = self.0.checked_sub(units as u64);
+        self.0 = left.unwrap_or(0);
+        left.map(drop).ok_or(TooLarge)
+    }
+}
+
+/// Refuses a size past its limit, before the memory is taken.
+pub(super) fn within(size: usize, limit: usize) -> Result<(), TooLarge> {
+    if size <= limit { Ok(()) } else { Err(TooLarge) }
+}

@@ -88,9 +88,9 @@ impl Source {
     fn read(path: &Path, format: Option<InputFormat>) -> Result<Self> {
         let name = display_name(path);
         if let Ok(metadata) = path.metadata() {
-            text::check_size(metadata.len()).map_err(|error| in_file(&name, ": ", &error))?;
+            text::check_size(metadata.len()).map_err(|error| in_file(&name, &error))?;
         }
-        let text = text::read(open(path)?).map_err(|error| in_file(&name, ": ", &error))?;
+        let text = text::read(open(path)?).map_err(|error| in_file(&name, &error))?;
         let by_extension =
             path.extension().is_some_and(|end| end == "cards").then_some(InputFormat::Cards);
         Self::parse(text, Some(name), format.or(by_extension))
@@ -108,7 +108,7 @@ impl Source {
             Some(InputFormat::Bristol) => Some(Format::Bristol),
             Some(InputFormat::Cards) => {
                 return match (Protocol::parse(&text), name) {
-                    (Err(error), Some(name)) => Err(in_file(&name, ", ", &error)),
+                    (Err(error), Some(name)) => Err(in_file(&name, &error)),
                     (parsed, _) => Ok(Self::Protocol(Box::new(parsed?))),
                 };
             }
@@ -142,6 +142,7 @@ pub(super) fn open(path: &Path) -> Result<Box<dyn Read>> {
     Ok(Box::new(file))
 }
 
-fn in_file(name: &str, joint: &str, error: &Error) -> Error {
+fn in_file(name: &str, error: &Error) -> Error {
+    let joint = if error.to_string().starts_with("line ") { ", " } else { ": " };
     Error::new(error.kind(), format!("{name}{joint}{error}"))
 }

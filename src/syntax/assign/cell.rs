@@ -1,7 +1,5 @@
 //! One value, as it is typed or as a spreadsheet saves it.
 
-use std::borrow::Cow;
-
 use num_bigint::BigInt;
 
 use super::Target;
@@ -44,13 +42,11 @@ impl<'t> Cell<'t> {
         if groups_thousands(',') || decimal_commas && groups_thousands('.') {
             return refuse("may have a decimal mark or a thousands mark; write digits alone");
         }
-        let magnitude = match if unsigned.contains(',') {
-            unsigned.replace(',', ".").into()
+        let magnitude = if unsigned.contains(|c| plain(c) != c) {
+            Numeral::parse(&unsigned.chars().map(plain).collect::<String>())
+                .map(Numeral::into_owned)
         } else {
-            Cow::from(unsigned)
-        } {
-            Cow::Borrowed(plain) => Numeral::parse(plain),
-            Cow::Owned(plain) => Numeral::parse(&plain).map(Numeral::into_owned),
+            Numeral::parse(unsigned)
         };
         match magnitude {
             Ok(magnitude) if magnitude.has_unwritten_digits() && unsigned.contains(['.', ',']) => {
@@ -91,5 +87,14 @@ impl<'t> Cell<'t> {
             }
         }
         Ok(())
+    }
+}
+
+/// A decimal comma as a point, and a full-width digit as a plain one.
+fn plain(c: char) -> char {
+    match c {
+        ',' => '.',
+        '０'..='９' => char::from(b'0' + (c as u32 - '０' as u32) as u8),
+        _ => c,
     }
 }

@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, Read};
 
 use csv::{ReaderBuilder, StringRecord, Terminator};
+use rustc_hash::FxHashSet;
 
 use super::{Cell, Fields, Finder, Target, claim, list_names};
 use crate::error::{Error, ErrorKind, Result};
@@ -51,14 +52,27 @@ impl Header {
         let _ = dialect(delimiter).from_reader(line.as_bytes()).read_record(&mut cells);
         let mut given = vec![false; fields.names.len()];
         let (mut columns, mut repeated) = (Vec::new(), None);
+        let mut others = Vec::new();
         for (column, cell) in cells.iter().enumerate() {
             // NumPy's savetxt writes its header as a comment.
             let name = unquoted(if column == 0 { cell.trim_start_matches('#') } else { cell });
-            if let Some(target) = finder.find(cell).or_else(|| finder.find(name)) {
-                if !claim(&mut given, target) {
-                    repeated.get_or_insert(column);
-                }
-                columns.push((column, target.clone()));
+            match finder.find(cell).or_else(|| finder.find(name)) {
+                Some(target) => columns.push((column, target.clone())),
+                None => others.push((column, name)),
+            }
+        }
+        // People give headers capitals, so `Alice` serves where no column is named `alice`.
+        let exact: FxHashSet<usize> =
+            columns.iter().map(|(_, target)| target.positions().start).collect();
+        for (column, name) in others {
+            let target = finder
+                .find_in_any_case(name)
+                .filter(|target| !exact.contains(&target.positions().start));
+            columns.extend(target.map(|target| (column, target.clone())));
+        }
+        for (column, target) in &columns {
+            if !claim(&mut given, target) {
+                repeated.get_or_insert(*column);
             }
         }
         Self { delimiter, cells, columns, given, repeated }
@@ -163,6 +177,10 @@ impl<R: Read> CsvReader<R> {
             let cause = format!("it has {} cells, but the header has {width}", self.record.len());
             return Err(Error::input(format!("{}, row {}: {cause}", self.file, self.row())));
         }
+        if self.is_total() {
+            let cause = "this looks like a row of totals and not of inputs; delete it or rename it";
+            return Err(Error::input(format!("{}, row {}: {cause}", self.file, self.row())));
+        }
         for (column, target) in &self.header.columns {
             let text = unquoted(self.record.get(*column).unwrap_or_default());
             let cell = Cell::parse(text, self.header.delimiter == b';');
@@ -203,6 +221,13 @@ impl<R: Read> CsvReader<R> {
                 return Ok(true);
             }
         }
+    }
+
+    fn is_total(&self) -> bool {
+        let label = self.record[0].trim().trim_end_matches(':');
+        ["total", "totals", "subtotal", "grand total"]
+            .iter()
+            .any(|word| label.eq_ignore_ascii_case(word))
     }
 
     /// The line of the file on which the present record begins.

@@ -166,6 +166,8 @@ fn claim(given: &mut [bool], target: &Target) -> bool {
 /// Finds inputs by name: words, their single bits, and other spellings such as `x_{1}` for `x_1`.
 struct Finder<'a> {
     targets: FxHashMap<Cow<'a, str>, Target>,
+    /// Each label by its lower case; `None` where two labels share one.
+    lowered: FxHashMap<String, Option<&'a str>>,
 }
 
 impl<'a> Finder<'a> {
@@ -185,7 +187,18 @@ impl<'a> Finder<'a> {
                 targets.entry(guarded.into()).or_insert(Target::Value(position));
             }
         }
-        Self { targets }
+        let mut lowered = FxHashMap::default();
+        for label in fields.labels() {
+            lowered
+                .entry(label.to_lowercase())
+                .and_modify(|known| *known = None)
+                .or_insert(Some(label));
+        }
+        Self { targets, lowered }
+    }
+
+    fn find_in_any_case(&self, name: &str) -> Option<&Target> {
+        self.targets.get((*self.lowered.get(&name.to_lowercase())?)?)
     }
 
     fn find(&self, name: &str) -> Option<&Target> {

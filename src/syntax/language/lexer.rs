@@ -250,6 +250,7 @@ fn explain(first: char, rest: &str) -> String {
             return format!("the LaTeX command {} is not read; {advice}", quote(&rest[..=length]));
         }
         '%' => MODULUS_ADVICE,
+        '\u{1b}' => "the text has a terminal's colour codes; save it without them",
         '_' => "a name begins with a letter, and its subscript comes before any exponent",
         '&' | '∧' => "on bits, write AND as a*b",
         '|' | '∨' => "on bits, write OR as a + b - a*b",

@@ -67,6 +67,7 @@ fn csv_as_spreadsheets_save_it() {
         "\u{feff}b;note;a\r\n2;\"x;\r\ny\";1\r\n;;\r\n\r\n4,0;;3.0",
         "sep=\t\nTrial a, second try\n\na\tb\t\r1\t2\t\r-4\t11\t\r",
         " \"a\" , \"b\"\n\u{a0}1 , \"2\"\n3.000e+00,4,\n",
+        "A,B,b\n１,0,2\n3,0,4\n",
         "# a,b\n'1,=\"2\"\n+3,0x4\n",
     ] {
         assert_eq!(
@@ -88,13 +89,21 @@ fn a_bad_csv_names_the_row_and_the_column() {
         ("a;b\n1.000;2\n", "thousands"),
         ("a,b\n1.23457E+18,2\n", "rounded"),
         ("a,b,c\n1,2,\"open\n3,4,x\n", "row 2: a quote is never closed"),
-        ("a,B\n1,2\n", "no column for `b`; row 1 has `a`, `B`, and the inputs are `a`, `b`"),
+        ("n,a,b\n1,1,2\nTotal,1,2\n", "row 3: this looks like a row of totals"),
+        ("a,c\n1,2\n", "no column for `b`; row 1 has `a`, `c`, and the inputs are `a`, `b`"),
         ("a,b,a\n1,2,3\n", "column 3: `a` already has a column"),
         ("\n", "empty"),
     ] {
         let message = rows(file.as_bytes(), &fields(&["a", "b"])).unwrap_err().to_string();
         assert!(message.contains(cause), "{file:?}: {message}");
     }
+}
+
+#[test]
+fn case_decides_between_inputs_that_differ_only_in_it() {
+    let fields = fields(&["ab", "AB"]);
+    assert_eq!(rows(&b"AB,ab\n1,2"[..], &fields).unwrap(), [[2, 1]]);
+    assert!(rows(&b"Ab,ab\n1,2"[..], &fields).is_err());
 }
 
 #[test]

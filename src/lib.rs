@@ -16,6 +16,7 @@ mod simulate;
 mod syntax;
 mod text;
 mod verify;
+mod words;
 
 #[cfg(feature = "internals")]
 #[doc(hidden)]

@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::{Circuit, Node, NodeId};
+use crate::words::counted;
 
 /// Longer formulas are left out.
 const LONGEST: usize = 160;
@@ -18,10 +19,7 @@ const ATOM: u8 = 3;
 impl Circuit {
     /// The outputs' formulas if they are short, and otherwise how many there are.
     pub(crate) fn summary(&self) -> String {
-        let count = |names: &[String], noun: &str| match names.len() {
-            1 => format!("1 {noun}"),
-            count => format!("{count} {noun}s"),
-        };
+        let count = |names: &[String], noun| counted(names.len() as u64, noun);
         let counts =
             || format!("{} of {}", count(self.outputs(), "output"), count(self.inputs(), "input"));
         format!("{} over Z/{}", self.formulas().unwrap_or_else(counts), self.modulus)

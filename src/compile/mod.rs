@@ -14,9 +14,14 @@ use crate::circuit::Circuit;
 use crate::error::{Error, ErrorKind, Result};
 use crate::protocol::{Cost, Protocol, Scheme};
 use crate::schedule::{self, Peak, Schedule};
+use crate::words::counted;
 
 /// Without a budget, a plan may take this many times the fewest shuffles found in its scheme.
 const DEFAULT_SHUFFLE_FACTOR: u64 = 10;
+
+/// In a larger circuit, `auto` seeks the fewest cards only in the narrowest scheme that succeeds.
+/// So many values are then held that their width decides.
+const AUTO_NODES: usize = 100_000;
 
 /// A compiled protocol, with what it costs.
 #[derive(Clone, Debug)]
@@ -64,15 +69,8 @@ pub fn compile(circuit: &Circuit, options: &Options) -> Result<Compiled> {
     for scheme in
         options.scheme.map_or_else(|| schemes_to_try(circuit, options.level), |scheme| vec![scheme])
     {
-        if let Some((cost, _)) = &best {
-            let most_cards = if options.objective() == Objective::Cards {
-                Some(cost.cards())
-            } else {
-                options.max_cards
-            };
-            if most_cards.is_some_and(|most| plans::lower_bound(circuit, scheme) > most) {
-                continue;
-            }
+        if best.as_ref().is_some_and(|(cost, _)| is_ruled_out(circuit, scheme, options, *cost)) {
+            break;
         }
         let plans = match Plans::find(circuit, scheme, options.level, only_shuffles) {
             Ok(plans) => plans,
@@ -133,6 +131,15 @@ fn schemes_to_try(circuit: &Circuit, level: Level) -> Vec<Scheme> {
     schemes
 }
 
+/// Whether `auto` passes over this scheme, and so all wider ones, given the best plan so far.
+fn is_ruled_out(circuit: &Circuit, scheme: Scheme, options: &Options, best: Cost) -> bool {
+    let fewest_cards = plans::lower_bound(circuit, scheme);
+    match options.objective() {
+        Objective::Cards => fewest_cards > best.cards() || circuit.nodes().len() > AUTO_NODES,
+        Objective::Shuffles => options.max_cards.is_some_and(|most| fewest_cards > most),
+    }
+}
+
 fn within_budget(front: &[Cost], options: &Options) -> impl Iterator<Item = Cost> {
     let fewest = front.iter().map(|cost| cost.shuffles).min().unwrap_or(0);
     let default_cap = if options.max_cards.is_some() {
@@ -149,7 +156,11 @@ fn within_budget(front: &[Cost], options: &Options) -> impl Iterator<Item = Cost
 fn over_budget(found: &[(Scheme, Cost)], options: &Options) -> Error {
     let nearest = |measure: fn(&Cost) -> (u64, u64), keeps: &dyn Fn(&Cost) -> bool| {
         let (scheme, cost) = found.iter().min_by_key(|(_, cost)| (!keeps(cost), measure(cost)))?;
-        Some(format!("{} cards with {} shuffles ({scheme})", cost.cards(), cost.shuffles))
+        Some(format!(
+            "{} with {} ({scheme})",
+            counted(cost.cards(), "card"),
+            counted(cost.shuffles, "shuffle")
+        ))
     };
     let keeps_cards = |cost: &Cost| options.max_cards.is_none_or(|most| cost.cards() <= most);
     let keeps_shuffles =
@@ -163,8 +174,8 @@ fn over_budget(found: &[(Scheme, Cost)], options: &Options) -> Error {
             .and_then(|_| nearest(|cost| (cost.shuffles, cost.cards()), &keeps_cards)),
     ];
     let budget = [
-        options.max_cards.map(|most| format!("{most} cards")),
-        options.max_shuffles.map(|most| format!("{most} shuffles")),
+        options.max_cards.map(|most| counted(most, "card")),
+        options.max_shuffles.map(|most| counted(most, "shuffle")),
     ];
     let message = format!(
         "no protocol was found within {}; the best found takes {}",

@@ -1,31 +1,255 @@
+use itertools::iproduct;
+use rand::rngs::ChaCha8Rng;
+use rand::{RngExt, SeedableRng};
+
 use super::*;
+use crate::ring::Modulus;
+
+const COPY: &str = "output f = a; output g = a";
+
+fn circuit(text: &str, n: u128) -> Circuit {
+    Circuit::parse(text, Some(Modulus::new(n).unwrap())).unwrap()
+}
+
+fn options(scheme: Scheme, level: Level) -> Options {
+    Options { scheme: Some(scheme), level, ..Options::default() }
+}
+
+fn uncapped(scheme: Scheme) -> Options {
+    Options { max_shuffles: Some(u64::MAX), ..options(scheme, Level::Best) }
+}
+
+/// The cost, once the cards have given the right answers at that cost.
+fn played(circuit: &Circuit, options: &Options) -> Cost {
+    let compiled = compile(circuit, options).unwrap();
+    for inputs in circuit.sample_inputs(4) {
+        let run = compiled.protocol().run(&inputs, Some(1)).unwrap();
+        let expected = (circuit.values_at(&inputs), compiled.cost());
+        assert_eq!((run.values, run.cost), expected, "{} with {options:?}", circuit.summary());
+    }
+    assert!(compiled.lower_bound <= compiled.cost().cards());
+    compiled.cost()
+}
+
+fn best(text: &str, n: u128, scheme: Scheme) -> Cost {
+    played(&circuit(text, n), &options(scheme, Level::Best))
+}
 
 #[test]
-fn simulated_cards_agree_with_arithmetic() {
-    let moduli = [2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 16, 18, 23, 25, 27, 30, 32];
-    for (seed, n) in (0..200).zip(moduli.into_iter().cycle()) {
-        let circuit = Circuit::random(seed, n, 3, seed as u32 % 11);
-        for (scheme, level, minimize) in
-            itertools::iproduct!(Scheme::ALL, Level::ALL, [Objective::Cards, Objective::Shuffles])
-        {
-            if scheme == Scheme::Binary && level != Level::Best && n > 8 {
-                continue;
-            }
-            let options = Options {
-                scheme: Some(scheme),
-                level,
-                minimize: Some(minimize),
-                ..Options::default()
-            };
-            let compiled = compile(&circuit, &options).unwrap();
-            for inputs in circuit.sample_inputs(6) {
-                let run = compiled.protocol().run(&inputs, Some(1)).unwrap();
-                assert_eq!(
-                    (run.values, run.cost),
-                    (circuit.values_at(&inputs), compiled.cost()),
-                    "{seed} {n} {options:?}"
-                );
-            }
+fn level_best_takes_fewer_cards_than_the_paper() {
+    let moduli = [6, 10, 12, 14, 15, 18, 20];
+    assert_eq!(moduli.map(|n| best(COPY, n, Scheme::Crt).cards()), [12, 16, 17, 20, 19, 24, 21]);
+    assert_eq!(moduli.map(|n| best("a*b", n, Scheme::Crt).cards()), [12, 17, 17, 22, 19, 27, 23]);
+}
+
+#[test]
+fn level_plain_multiplies_the_largest_residue_first() {
+    let cards = |level| played(&circuit("a*b", 6), &options(Scheme::Crt, level)).cards();
+    assert_eq!(Level::ALL.map(cards), [16, 14, 12]);
+}
+
+#[test]
+fn a_onehot_product_is_linear_in_the_modulus() {
+    for n in (2..=130).chain([243, 256, 343, 360, 512, 1031]) {
+        let is_prime = (2..n).all(|factor| n % factor != 0);
+        let most = if is_prime { 3 * n } else { 4 * n + 4 };
+        assert!(u128::from(best("a*b", n, Scheme::Onehot).cards()) <= most, "mod {n}");
+    }
+}
+
+#[test]
+fn a_onehot_product_can_take_two_shuffles() {
+    for n in [3, 4, 11, 12, 27] {
+        let quickest =
+            Options { minimize: Some(Objective::Shuffles), ..options(Scheme::Onehot, Level::Best) };
+        assert_eq!(played(&circuit("a*b", n), &quickest).shuffles, 2);
+    }
+}
+
+#[test]
+fn binary_arithmetic_is_lean_at_every_width() {
+    for n in (2..=40).chain([255, 256, 257, 65521, 1 << 32, (1 << 61) - 1, (1 << 64) - 59, 1 << 64])
+    {
+        let bits = u64::from(Modulus::new(n).unwrap().bits());
+        assert!(best("a+b", n, Scheme::Binary).cards() <= 4 * bits + 2, "mod {n}");
+        let product = best("a*b", n, Scheme::Binary);
+        assert!(product.cards() <= 6 * bits + 4 && product.shuffles <= 21 * bits * bits, "mod {n}");
+    }
+}
+
+#[test]
+fn small_polynomials_over_six() {
+    let cases = [
+        ("5*a+1", 5),
+        ("a^2", 8),
+        ("3*a*b", 10),
+        ("(a+b)^2", 10),
+        ("a*b+a*c", 15),
+        ("a*b+c", 17),
+        ("a+b+c+d", 20),
+    ];
+    for (text, cards) in cases {
+        assert_eq!(best(text, 6, Scheme::Crt).cards(), cards, "{text}");
+    }
+    assert_eq!(best("5*a+1", 6, Scheme::Crt).shuffles, 0);
+}
+
+#[test]
+fn a_sum_of_monomials_needs_six_cards_beside_its_inputs() {
+    let mut random = ChaCha8Rng::seed_from_u64(5);
+    for (n, width, inputs, terms) in [
+        (2, 2, 4, 9),
+        (2, 2, 9, 300),
+        (2, 2, 20, 200),
+        (6, 5, 7, 12),
+        (6, 5, 7, 250),
+        (6, 5, 10, 60),
+    ] {
+        let mut term = |_| {
+            let powers = (0..inputs)
+                .map(|input| format!("x{input}^{}", random.random_range(0..n.min(4))))
+                .join("*");
+            format!("{}*{powers}", random.random_range(1..n))
+        };
+        let polynomial = circuit(&(0..terms).map(&mut term).join(" + "), n);
+        assert!(
+            played(&polynomial, &uncapped(Scheme::Crt)).cards() <= width * inputs + 6,
+            "{terms} terms mod {n}"
+        );
+    }
+}
+
+#[test]
+fn each_level_takes_no_more_cards_than_the_one_before() {
+    for (seed, n) in (0..90).zip([2, 3, 4, 5, 6, 8, 9, 10, 12, 18, 25].into_iter().cycle()) {
+        let circuit = Circuit::random(seed, n, 4, seed as u32 % 13);
+        for scheme in Scheme::ALL.into_iter().filter(|&scheme| scheme != Scheme::Binary || n <= 8) {
+            let [plain, paper] =
+                [Level::Plain, Level::Paper].map(|level| played(&circuit, &options(scheme, level)));
+            let best = played(
+                &circuit,
+                &Options { max_shuffles: Some(paper.shuffles), ..options(scheme, Level::Best) },
+            );
+            assert!(
+                best.cards() <= paper.cards() && paper.cards() <= plain.cards(),
+                "seed {seed} in {scheme}"
+            );
         }
+    }
+}
+
+#[test]
+fn every_plan_on_the_front_can_be_asked_for() {
+    let text = "t = a*b + c; u = t*t + a; output f = u*b + t; output g = u*c*t";
+    for (n, scheme) in
+        [(6, Scheme::Crt), (5, Scheme::Onehot), (2, Scheme::Onehot), (11, Scheme::Binary)]
+    {
+        let circuit = circuit(text, n);
+        let plans = front(&circuit, scheme, Level::Best).unwrap();
+        assert!(plans.len() > 1, "mod {n}");
+        for pair in plans.windows(2) {
+            assert!(pair[0].cards() < pair[1].cards() && pair[0].shuffles > pair[1].shuffles);
+        }
+        for &plan in plans.iter().step_by(plans.len().div_ceil(6)) {
+            let base = options(scheme, Level::Best);
+            assert_eq!(
+                played(&circuit, &Options { max_cards: Some(plan.cards()), ..base.clone() }),
+                plan
+            );
+            assert_eq!(
+                played(&circuit, &Options { max_shuffles: Some(plan.shuffles), ..base }),
+                plan
+            );
+        }
+    }
+}
+
+#[test]
+fn a_budget_that_cannot_be_met_names_the_best_found() {
+    let refusal = |max_cards, max_shuffles| {
+        let error =
+            compile(&circuit("a*b", 6), &Options { max_cards, max_shuffles, ..Options::default() })
+                .unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Budget);
+        error.to_string()
+    };
+    assert_eq!(
+        refusal(Some(11), None),
+        "no protocol was found within 11 cards; the best found takes 12 cards with 5 shuffles (crt)"
+    );
+    assert!(
+        refusal(None, Some(1))
+            .ends_with("within 1 shuffle; the best found takes 46 cards with 2 shuffles (onehot)")
+    );
+    assert!(
+        refusal(Some(12), Some(4))
+            .ends_with("13 cards with 4 shuffles (crt), or 12 cards with 5 shuffles (crt)")
+    );
+}
+
+#[test]
+fn auto_takes_the_best_scheme_for_the_objective() {
+    for (n, minimize) in iproduct!([2, 6, 7, 12, 16, 31], [Objective::Cards, Objective::Shuffles]) {
+        let count = |scheme| {
+            let cost = played(
+                &circuit("a*b + c", n),
+                &Options { scheme, minimize: Some(minimize), ..Options::default() },
+            );
+            if minimize == Objective::Cards { cost.cards() } else { cost.shuffles }
+        };
+        assert_eq!(
+            Some(count(None)),
+            Scheme::ALL.into_iter().map(Some).map(count).min(),
+            "mod {n}"
+        );
+    }
+}
+
+#[test]
+fn the_same_circuit_gives_the_same_steps() {
+    let steps = || {
+        let mut steps = Vec::new();
+        let compiled = compile(&Circuit::random(2, 6, 5, 40), &Options::default()).unwrap();
+        let Ok(()) = compiled.protocol.try_for_each_step::<std::convert::Infallible>(|_, step| {
+            steps.push(format!("{step:?}"));
+            Ok(())
+        });
+        steps
+    };
+    assert_eq!(steps(), steps());
+}
+
+#[test]
+fn the_report_says_where_the_peak_falls() {
+    let compiled = compile(&circuit("a*b + c", 5), &options(Scheme::Onehot, Level::Best)).unwrap();
+    assert_eq!((compiled.lower_bound, compiled.search_complete), (15, true));
+    assert_eq!(
+        (compiled.peak.operation, compiled.peak.description.as_str()),
+        (1, "multiply a by b")
+    );
+    assert_eq!(compiled.peak.values, ["a", "b", "c"]);
+}
+
+#[test]
+fn sizes_past_a_limit_are_refused_with_the_reason() {
+    for (n, scheme, level, reason) in [
+        (257, Scheme::Binary, Level::Paper, "grows exponentially"),
+        (1 << 64, Scheme::Onehot, Level::Best, "use --scheme binary"),
+        (1 << 64, Scheme::Crt, Level::Plain, "use --scheme binary"),
+        (1031, Scheme::Onehot, Level::Paper, "lays a square"),
+    ] {
+        let error = compile(&circuit("a*b", n), &options(scheme, level)).unwrap_err();
+        assert!(error.kind() == ErrorKind::Limit && error.to_string().contains(reason), "{error}");
+    }
+}
+
+#[test]
+fn constants_and_unused_inputs_compile() {
+    for (text, scheme, level) in iproduct!(
+        ["4", "input a, b; output f = 2; output g = 2", "input a, b; a", "a - a", "a^0"],
+        Scheme::ALL,
+        Level::ALL
+    ) {
+        played(&circuit(text, 6), &options(scheme, level));
     }
 }

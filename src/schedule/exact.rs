@@ -101,6 +101,7 @@ impl Problem {
             |net: &Rc<Net>| net.output_counts().iter().any(|&count| count > MOST_COPIES.into());
         if nets.iter().map(|net| net.values()).sum::<usize>() > MOST_VALUES
             || nets.iter().any(too_many_copies)
+            || !menus.iter().all(Menu::affords_many_copies)
         {
             return Ok(None);
         }

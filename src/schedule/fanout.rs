@@ -7,7 +7,7 @@ use super::ledger::Action;
 use super::menu::{COPY, Menu};
 use super::track::Track;
 use crate::error::Result;
-use crate::limits;
+
 use crate::protocol::Formula;
 use crate::ring::Modulus;
 
@@ -15,7 +15,7 @@ use crate::ring::Modulus;
 const MOST_COPIES: u32 = 24;
 
 pub(super) fn applies_to(menu: &Menu) -> bool {
-    matches!(menu.form.rows(), [row] if row.get() <= limits::SQUARE_ROW.into())
+    menu.form.rows().len() == 1 && menu.affords_many_copies()
 }
 
 /// The actions for a track that computes each gate once.

@@ -12,6 +12,8 @@ use crate::{limits, pareto};
 
 pub(super) const COPY: Formula = Formula::Operand(0);
 
+const LONGEST_FANNED_ROW: u128 = 128;
+
 /// What doing something takes and leaves.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Price {
@@ -110,6 +112,11 @@ impl Menu {
             move_ids: FxHashMap::default(),
             choice_ids: FxHashMap::default(),
         }
+    }
+
+    /// Whether a product can be built for each number of copies of its operands. Each lays a square.
+    pub fn affords_many_copies(&self) -> bool {
+        self.form.rows().iter().all(|row| row.get() <= LONGEST_FANNED_ROW)
     }
 
     /// The single gadgets that compute `formula` and leave just `kept` of the operands alive.

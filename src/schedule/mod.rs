@@ -11,13 +11,14 @@
 //! | `weave` | how the lanes interleave, and the recipe for each gate within a deck |
 //! | `ledger` | when dead cards are discarded, and what it all costs |
 //! | `fanout`, `exact` | all of these at once, for the fewest shuffles and for small nets |
-//! | `search` | which of the above to try within the work allowed |
+//! | `lane`, `search` | which of the above to try within the work allowed |
 //! | `wiring`, `emit`, `describe` | the chosen plan as a [`Schedule`], as steps and in words |
 
 mod describe;
 mod emit;
 mod exact;
 mod fanout;
+mod lane;
 mod ledger;
 mod menu;
 mod order;

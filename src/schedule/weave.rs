@@ -112,8 +112,6 @@ impl Weave {
         actions
     }
 
-    /// Takes the recipe with the fewest shuffles now, and among those the one that leaves least
-    /// dead. Spending a shuffle to leave less dead never pays: a discard later costs no more.
     fn play(
         &self,
         menus: &[Menu],
@@ -124,14 +122,7 @@ impl Weave {
         for (lane, run) in &self.runs {
             let menu = &menus[*lane];
             for stop in &self.tracks[*lane].stops[run.clone()] {
-                let outcome = |recipe: &&Recipe| match ledger.must_discard_for(&recipe.price) {
-                    true => (recipe.price.shuffles + 1, recipe.price.dead.total()),
-                    false => (recipe.price.shuffles, (ledger.dead + recipe.price.dead).total()),
-                };
-                let recipes = menu.choices[stop.choices as usize].recipes.iter();
-                let recipe =
-                    recipes.filter(|recipe| ledger.affords(&recipe.price)).min_by_key(outcome);
-                let recipe = recipe.expect("the deck covers a lean deck");
+                let recipe = cheapest(&menu.choices[stop.choices as usize].recipes, &ledger);
                 for _ in 0..recipe.copies[0] + recipe.copies[1] {
                     ledger.pay(&menu.moves[recipe.copy as usize].price);
                 }
@@ -141,6 +132,21 @@ impl Weave {
         }
         ledger
     }
+}
+
+/// The recipe with the fewest shuffles now, and among those the one that leaves least dead.
+/// Spending a shuffle to leave less dead never pays: a discard later costs no more.
+fn cheapest<'a>(recipes: &'a [Recipe], ledger: &Ledger) -> &'a Recipe {
+    let (mut cheapest, mut least) = (None, (u64::MAX, 0));
+    for recipe in recipes.iter().filter(|recipe| ledger.affords(&recipe.price)) {
+        let discards = ledger.must_discard_for(&recipe.price);
+        let dead = recipe.price.dead.total() + if discards { 0 } else { ledger.dead.total() };
+        let outcome = (recipe.price.shuffles + u64::from(discards), dead);
+        if outcome < least {
+            (cheapest, least) = (Some(recipe), outcome);
+        }
+    }
+    cheapest.expect("the deck covers a lean deck")
 }
 
 /// Every lane first descends to its emptiest table, always by the gentlest descent next, so that

@@ -8,11 +8,14 @@ use itertools::Itertools;
 use super::rename;
 use crate::gadget::cut::{Grid, cut, negated, spread, zeros};
 use crate::gadget::draft::{Row, Task};
-use crate::limits;
+
 use crate::protocol::{Gadget, Suit};
 
 /// A grid of more than this many cells a value saves too little to be worth building.
 const MOST_CELLS_A_VALUE: usize = 8;
+
+/// The most cards that are laid to save the second shuffle.
+const MOST_RING_CARDS: usize = 1 << 14;
 
 struct Fibres {
     images: Vec<usize>,
@@ -33,9 +36,7 @@ pub(super) fn constructions(task: &Task, table: &[u32]) -> Vec<Arc<Gadget>> {
     }
 
     let mut gadgets = Vec::new();
-    if table.len() as u64 <= limits::SQUARE_ROW {
-        gadgets.push(in_one_shuffle(task, &fibres));
-    }
+    gadgets.extend(in_one_shuffle(task, &fibres));
     if task.kept[0] == 0 {
         let mut heights = heights(&sizes).collect_vec();
         heights.retain(|&height| grid_cards(&sizes, height) <= MOST_CELLS_A_VALUE * table.len());
@@ -103,7 +104,7 @@ fn by_grids(task: &Task, fibres: &Fibres, heights: &[usize]) -> Arc<Gadget> {
 
 /// A ring with a club at each member of a fibre brings a club to the front just when a is in that
 /// fibre. Fibres that are translates of each other read different cards of one ring.
-fn in_one_shuffle(task: &Task, fibres: &Fibres) -> Arc<Gadget> {
+fn in_one_shuffle(task: &Task, fibres: &Fibres) -> Option<Arc<Gadget>> {
     let n = task.size();
     let mut by_shape: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
     for (fibre, members) in fibres.members.iter().enumerate() {
@@ -112,7 +113,10 @@ fn in_one_shuffle(task: &Task, fibres: &Fibres) -> Arc<Gadget> {
             .or_default()
             .push(fibre);
     }
-    task.draft("one-shuffle look-up").write(|table, operands| {
+    if by_shape.len() * n > MOST_RING_CARDS {
+        return None;
+    }
+    let gadget = task.draft("one-shuffle look-up").write(|table, operands| {
         let mut answer = vec![0; fibres.images.len()];
         let (mut rings, mut unread, mut clubs) = (Vec::new(), Vec::new(), 0);
         for (shape, translates) in &by_shape {
@@ -133,5 +137,6 @@ fn in_one_shuffle(task: &Task, fibres: &Fibres) -> Arc<Gadget> {
         cut(table, &operands[0], &rings);
         table.retire(&unread, clubs - 1);
         [vec![spread(table, &answer, n, |fibre| fibres.images[fibre])], copies].concat()
-    })
+    });
+    Some(gadget)
 }

@@ -6,6 +6,7 @@ use serde_json::{Map, Value, json};
 
 use super::options::{CompileFlags, LevelChoice, ObjectiveChoice, SchemeChoice};
 use super::report::counts_json;
+use super::run::progress::Progress;
 use super::source::SourceArgs;
 use super::{Outcome, output};
 use crate::compile::Level;
@@ -70,7 +71,9 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
         Some(moduli) => moduli.0.clone(),
         None => vec![source.circuit(None)?.modulus()],
     };
+    let progress = Progress::spinner("compiling");
     let rows = args.comparison().rows(&moduli, |modulus| source.circuit(Some(modulus)))?;
+    drop(progress);
     if let Some(path) = &args.plot {
         let svg = render::plot(&rows, args.front)?;
         output::write_to(Some(path), |out| Ok(out.write_all(svg.as_bytes())?))?;

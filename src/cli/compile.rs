@@ -7,6 +7,7 @@ use serde_json::Value;
 
 use super::options::CompileFlags;
 use super::report::Report;
+use super::run::progress::{self, Progress};
 use super::source::{Source, SourceArgs};
 use super::{Outcome, output};
 use crate::compile::{Compiled, compile};
@@ -14,6 +15,7 @@ use crate::error::{Error, Result};
 use crate::protocol::Protocol;
 use crate::render::{self, Ink, StepRange};
 use crate::ring::Modulus;
+use crate::verify::measure;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
@@ -62,6 +64,7 @@ pub(super) struct Args {
 pub(super) fn execute(args: &Args) -> Result<Outcome> {
     args.check()?;
     let source = args.source.read()?;
+    let _progress = Progress::spinner("compiling");
     match &source {
         Source::Protocol(protocol) => {
             if args.flags != CompileFlags::default() {
@@ -71,14 +74,7 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
                 let own = protocol.modulus;
                 return Err(Error::input(format!("the file is over Z/{own}, not Z/{other}")));
             }
-            args.write(
-                protocol,
-                None,
-                &Report::of_file(
-                    protocol,
-                    protocol.run(&vec![0; protocol.inputs.len()], Some(0))?.cost,
-                ),
-            )
+            args.write(protocol, None, &Report::of_file(protocol, measure(protocol)?))
         }
         Source::Circuit(_) => {
             let compiled = compile(&source.circuit(args.modulus)?, &args.flags.options())?;
@@ -126,6 +122,10 @@ impl Args {
             Some(_) => Ink { ascii: self.ascii, colour: false },
             None => Ink::for_stdout(self.ascii),
         };
+        // Writing a file can take as long as compiling, but a sign would garble printed text.
+        if self.file().is_none() {
+            progress::clear();
+        }
         if !self.json || self.file().is_some() {
             output::write_to(self.file(), |out| match (self.format(), compiled) {
                 (Format::Cards, _) => Ok(protocol.write_cards(out)?),
@@ -141,6 +141,7 @@ impl Args {
                 )),
             })?;
         }
+        progress::clear();
         if self.json {
             output::write_to(None, |out| Ok(writeln!(out, "{}", Value::from(report.json()))?))?;
         } else {

@@ -63,8 +63,8 @@ pub(super) fn markdown(text: &str) -> String {
 pub(super) fn latex(text: &str) -> String {
     let text: Vec<char> = plain(text).nfc().collect();
     let spell = |(at, &c): (usize, &char)| match c {
-        '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' | '^' | '~' | '"' | '`' => format!(r"\texttt{{\char{}}}", u32::from(c)),
+        '#' | '%' | '&' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' | '$' | '^' | '~' | '"' | '`' => format!(r"\texttt{{\char{}}}", u32::from(c)),
         '<' | '>' | '|' | '*' => format!("${{{c}}}$"),
         // After `\\` or `\item`, a bracket would start an argument.
         '[' | ']' => format!("{{{c}}}"),

@@ -136,7 +136,7 @@ impl Sheet {
     /// A `tabular` that needs no package.
     fn write_latex(&self, out: &mut dyn Write) -> io::Result<()> {
         let alignment = self.columns.iter().map(|column| match column.name {
-            "skipped" => r"p{0.35\linewidth}",
+            "skipped" => r"p{0.3\linewidth}",
             _ if column.numeric => "r",
             _ => "l",
         });

@@ -6,7 +6,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::words::{list, ordered_places};
-use super::{Move, Story, counted, symbols};
+use super::{Axis, Lines, Move, Story, counted, symbols};
 use crate::protocol::{Form, Scheme};
 use crate::ring::from_residues;
 
@@ -126,14 +126,18 @@ impl Story<'_> {
 
     fn techniques(&self) -> Section {
         let any = |wanted: fn(&Move) -> bool| self.frames.iter().any(|frame| wanted(&frame.action));
-        let grid = self.scenes.iter().any(|scene| scene.matrix.grid.is_some());
+        let shifts = any(|action| matches!(action, Move::Shift(_)));
+        let shifts_rows =
+            any(|action| matches!(action, Move::Shift(Lines { axis: Axis::Rows, .. })));
         let aligns = any(|action| matches!(action, Move::Align(_)));
+        let aligns_rows =
+            any(|action| matches!(action, Move::Align(Lines { axis: Axis::Rows, .. })));
         let blocks = [
             (!self.scenes.is_empty(), "Matrix", MATRIX),
-            (any(|action| matches!(action, Move::Shift(_))), "Pile-shifting shuffle", SHIFT),
-            (grid, "Two-way grid cut", GRID),
+            (shifts, "Pile-shifting shuffle", SHIFT),
+            (shifts_rows, "Two-way grid cut", GRID),
             (aligns, "Rotating columns in the open", ALIGN_COLUMNS),
-            (aligns && grid, "Rotating rows in the open", ALIGN_ROWS),
+            (aligns_rows, "Rotating rows in the open", ALIGN_ROWS),
         ];
         let blocks = blocks.into_iter().filter(|block| block.0);
         Section {

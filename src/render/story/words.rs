@@ -63,7 +63,8 @@ impl Story<'_> {
                 "Read the answer {} from {}.",
                 protocol.results[*at].name,
                 match matrix {
-                    Some(matrix) if matrix.slots().eq(slots.iter().copied()) =>
+                    Some(matrix)
+                        if matrix.rows.len() == 1 && matrix.slots().eq(slots.iter().copied()) =>
                         "the face-up cards, from left to right".to_owned(),
                     Some(_) => format!("the cards numbered {}, in this order", list_slots(slots)),
                     None => format!("the face-up cards on {}", ordered_places(slots)),

@@ -19,8 +19,8 @@ const GRID_GAP: f64 = 4.0;
 /// The columns and the rows that fit on a page. Larger matrices are drawn in tiles.
 const TILE: (usize, usize) = (14, 20);
 
-/// Longer labels would run into their neighbours or off the page.
-const LABEL_CHARACTERS: usize = 20;
+/// A label is shrunk to fit beside its matrix; a longer one could not be read.
+const LABEL_CHARACTERS: usize = 32;
 
 /// What each slot shows: nothing, a back, or a suit.
 pub(super) type Face = Option<Option<Suit>>;
@@ -37,16 +37,16 @@ fn picture(
 fn card(out: &mut dyn Write, (x, y): (f64, f64), slot: Slot, face: Face) -> io::Result<()> {
     let face = match face {
         // Keeps the picture's size, so that it lines up with the one beside it.
-        None => return writeln!(out, r"  \path ({x},{y}) +(-2.3,-3) +(2.3,5);"),
+        None => return writeln!(out, r"  \path ({x},{y}) +(-2.4,-5.3) +(2.4,5.3);"),
         Some(None) => r"\Back",
         Some(Some(Suit::Club)) => r"\Club",
         Some(Some(Suit::Heart)) => r"\Heart",
     };
-    writeln!(out, r"  \Card{{{x},{y}}}{{{face}}}{{{slot}}}")
+    writeln!(out, r"  \Card{{{x}}}{{{y}}}{{{face}}}{{{slot}}}")
 }
 
 fn label(text: &str) -> String {
-    escape::latex(&escape::shortened(text, LABEL_CHARACTERS))
+    format!(r"\Fit{{{}}}", escape::latex(&escape::shortened(text, LABEL_CHARACTERS)))
 }
 
 /// Cards side by side, over a brace if they have a name.

@@ -12,6 +12,9 @@ use crate::error::Result;
 use crate::simulate::{AllRows, RowSource, Simulator};
 use crate::syntax::assign::{CsvReader, CsvWriter};
 
+/// Takes a run's inputs and answers.
+type WriteRow<'a> = &'a mut dyn FnMut(&[u64], &[u64]) -> io::Result<()>;
+
 pub(super) fn all(args: &Args, subject: &Subject) -> Result<Outcome> {
     let (modulus, inputs) = subject.domain();
     let rows = AllRows::new(modulus, inputs)?;
@@ -35,7 +38,7 @@ fn play(
     let playable = subject.prepare(args)?;
     let simulator = Simulator::new(playable.protocol(), &args.run_options())?;
     let mut out = output::stdout();
-    let play_into = |write: &mut dyn FnMut(&[u64], &[u64]) -> io::Result<()>| {
+    let play_into = |write: WriteRow<'_>| {
         let _progress = watch(&simulator, runs);
         simulator.stream(rows, |batch| {
             if io::stdout().is_terminal() {

@@ -15,6 +15,7 @@ use crate::protocol::{Cost, Protocol};
 use crate::ring::Modulus;
 use crate::simulate::Simulator;
 use crate::syntax::assign::{Fields, Radix};
+use crate::verify::measure;
 
 /// Inputs can be checked against this before any time goes into compiling.
 pub(super) struct Subject {
@@ -96,9 +97,7 @@ impl Playable<'_> {
     pub fn report(&self, counted: Option<Cost>) -> Result<Report<'_>> {
         match self {
             Self::File(protocol) => {
-                let on_zeros = || protocol.run(&vec![0; protocol.inputs.len()], Some(0));
-                let cost = counted.map_or_else(|| on_zeros().map(|run| run.cost), Ok)?;
-                Ok(Report::of_file(protocol, cost))
+                Ok(Report::of_file(protocol, counted.map_or_else(|| measure(protocol), Ok)?))
             }
             Self::Compiled(compiled) => match counted.filter(|&cost| cost != compiled.cost()) {
                 None => Ok(Report::of_compiled(compiled)),

@@ -10,13 +10,32 @@ pub(super) const WORDS: usize = 16;
 /// The runs in a block. It is the same at every vector width, so a seed's shuffles are too.
 pub(super) const RUNS: usize = WORDS * 32;
 
-/// Its operators become vector instructions only when inlined into [`Simd::vectorize`], which is
+/// Its operators become vector instructions only when inlined into `vectorized!`, which is
 /// why everything that uses them is `#[inline(always)]`.
 #[derive(Clone, Copy, Debug)]
 #[repr(align(64))]
 pub(super) struct Block<S> {
     pub words: [u32; WORDS],
     simd: S,
+}
+
+/// Runs `$work` compiled for the vector instructions of `$simd`.
+macro_rules! vectorized {
+    ($simd:expr, $work:expr) => {
+        $crate::simulate::sliced::block::call_once(
+            $simd,
+            #[inline(always)]
+            || $work,
+        )
+    };
+}
+pub(super) use vectorized;
+
+/// The bound makes the closure `FnOnce` alone. Any other kind is called through a shim that is not
+/// inlined, and then each vector instruction becomes a function call.
+#[inline(always)]
+pub(super) fn call_once<S: Simd, T>(simd: S, work: impl FnOnce() -> T) -> T {
+    simd.vectorize(work)
 }
 
 /// Applies one of pulp's two-operand methods to each vector of two blocks.
@@ -26,7 +45,7 @@ macro_rules! vector_by_vector {
         let simd = left.simd;
         let (lefts, _) = S::as_mut_simd_u32s(&mut left.words);
         let (rights, _) = S::as_simd_u32s(&right.words);
-        for at in 0..WORDS / S::U32_LANES {
+        for at in 0..lefts.len() {
             lefts[at] = simd.$method(lefts[at], rights[at]);
         }
         left

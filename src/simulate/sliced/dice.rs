@@ -66,20 +66,45 @@ impl<S: Simd> Dice<S> {
         }
     }
 
+    /// Rejection for the commonest bound. A run that drew 3 takes two more bits. Few runs need
+    /// them after the first rounds, so one toss serves several blocks: the bits that a run takes
+    /// are cleared, which leaves any later run in the same position to wait for the next round.
     #[inline(always)]
     fn draw_below_three(&mut self, amounts: &mut Rows<S>) {
         let simd = amounts.simd;
         let [ones, twos] = amounts.several([0, 1]);
-        for (one, two) in ones.iter_mut().zip(twos) {
+        for (one, two) in ones.iter_mut().zip(twos.iter_mut()) {
+            let (low, high) = (self.toss(simd), self.toss(simd));
+            let rejected = low & high;
+            *one = low ^ (rejected & self.toss(simd));
+            *two = high ^ (rejected & self.toss(simd));
+        }
+        self.redraw_threes(simd, ones, twos, 4);
+        self.redraw_threes(simd, ones, twos, 8);
+        for _ in 0..3 {
+            self.redraw_threes(simd, ones, twos, usize::MAX);
+        }
+        while any_three(simd, ones, twos) {
+            self.redraw_threes(simd, ones, twos, usize::MAX);
+        }
+    }
+
+    #[inline(always)]
+    fn redraw_threes(
+        &mut self,
+        simd: S,
+        ones: &mut [Block<S>],
+        twos: &mut [Block<S>],
+        sharing: usize,
+    ) {
+        for (ones, twos) in ones.chunks_mut(sharing).zip(twos.chunks_mut(sharing)) {
             let (mut low, mut high) = (self.toss(simd), self.toss(simd));
-            let mut rounds = 1;
-            while rounds < 5 || (low & high).any() {
-                let rejected = low & high;
-                low = low ^ (rejected & self.toss(simd));
-                high = high ^ (rejected & self.toss(simd));
-                rounds += 1;
+            for (one, two) in ones.iter_mut().zip(twos) {
+                let rejected = *one & *two;
+                let (taken_low, taken_high) = (rejected & low, rejected & high);
+                (*one, *two) = (*one ^ taken_low, *two ^ taken_high);
+                (low, high) = (low ^ taken_low, high ^ taken_high);
             }
-            (*one, *two) = (low, high);
         }
     }
 
@@ -102,5 +127,37 @@ impl<S: Simd> Dice<S> {
                 drawing = drawing & too_large;
             }
         }
+    }
+}
+
+#[inline(always)]
+fn any_three<S: Simd>(simd: S, ones: &[Block<S>], twos: &[Block<S>]) -> bool {
+    let mut threes = Block::zero(simd);
+    for (&one, &two) in ones.iter().zip(twos) {
+        threes = threes | (one & two);
+    }
+    threes.any()
+}
+
+#[cfg(test)]
+mod tests {
+    use pulp::Scalar128b;
+
+    use super::*;
+    use crate::simulate::seed::Seed;
+
+    /// Two runs that shared bits would be alike too seldom for any test of frequencies to see.
+    #[test]
+    fn a_shared_toss_serves_each_position_once() {
+        let simd = Scalar128b;
+        let mut dice = Dice::new(simd, &mut Seed::new(Some(1)).unwrap().shuffles(0));
+        let first_half = Block::new(simd, [0xffff; _]);
+        let mut ones = [first_half, Block::all(simd, true), Block::all(simd, true)];
+        let mut twos = ones;
+        let toss = { dice }.toss(simd);
+        dice.redraw_threes(simd, &mut ones, &mut twos, 3);
+        let expected = [first_half & !toss, first_half | !toss, Block::all(simd, true)];
+        assert_eq!(ones.map(|block| block.words), expected.map(|block| block.words));
+        assert!(!(!twos[2]).any());
     }
 }

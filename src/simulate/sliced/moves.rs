@@ -201,30 +201,28 @@ pub(super) fn all_have_clubs<S: Simd>(
                 sound = sound & (a ^ b ^ c) & !(a & b);
             }
         }
-        (_, 1) => {
-            scratch.fill(0, false);
-            for &slot in slots {
-                for (seen, &card) in scratch[0].iter_mut().zip(&table[slot]) {
-                    sound = sound & !(*seen & card);
-                    *seen = *seen | card;
-                }
-            }
-            for &seen in &scratch[0] {
-                sound = sound & seen;
-            }
-        }
         _ => {
-            // A binary counter for each run, one digit a row; a carry out of it is too many clubs.
-            let digits = digits_below(clubs + 1);
+            // A binary counter for each run, one digit a row, that starts at the complement of
+            // `clubs`, so the right count fills it with ones. A carry out of it is a club too many.
+            let digits = digits_below(clubs + 1).next_multiple_of(2).max(2);
             for digit in 0..digits {
-                scratch.fill(digit + 1, false);
+                scratch.fill(digit + 1, clubs >> digit & 1 == 0);
             }
             for &slot in slots {
-                scratch[0].copy_from_slice(&table[slot]);
-                for digit in 0..digits {
-                    let [carries, counts] = scratch.several([0, digit + 1]);
-                    for (carry, count) in carries.iter_mut().zip(counts) {
-                        (*carry, *count) = (*carry & *count, *carry ^ *count);
+                let [carries, low, high] = scratch.several([0, 1, 2]);
+                if digits == 2 {
+                    for (&card, low, high) in izip!(&table[slot], low, high) {
+                        sound = sound & !add_bit(card, low, high);
+                    }
+                    continue;
+                }
+                for (&card, carry, low, high) in izip!(&table[slot], carries, low, high) {
+                    *carry = add_bit(card, low, high);
+                }
+                for digit in (2..digits).step_by(2) {
+                    let [carries, low, high] = scratch.several([0, digit + 1, digit + 2]);
+                    for (carry, low, high) in izip!(carries, low, high) {
+                        *carry = add_bit(*carry, low, high);
                     }
                 }
                 for &carry in &scratch[0] {
@@ -232,12 +230,19 @@ pub(super) fn all_have_clubs<S: Simd>(
                 }
             }
             for digit in 0..digits {
-                let unwanted = Block::all(simd, clubs >> digit & 1 == 0);
-                for &count in &scratch[digit + 1] {
-                    sound = sound & (count ^ unwanted);
+                for &ones in &scratch[digit + 1] {
+                    sound = sound & ones;
                 }
             }
         }
     }
     !(!sound).any()
+}
+
+/// Adds a bit to two digits of a counter, and returns the carry.
+#[inline(always)]
+fn add_bit<S: Simd>(bit: Block<S>, low: &mut Block<S>, high: &mut Block<S>) -> Block<S> {
+    let (into_high, carry) = (*low & bit, *low & bit & *high);
+    (*low, *high) = (*low ^ bit, *high ^ into_high);
+    carry
 }

@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use super::block::RUNS;
+use super::block::{RUNS, vectorized};
 use super::dice::{Dice, digits_below};
 use super::moves;
 use super::rows::Rows;
@@ -70,17 +70,6 @@ pub(super) fn play<S: Simd>(simd: S, mut job: Job<'_>) -> Result<Cost, Stop> {
             Err(Stop { completed: tile.runs, error: fault.error(setup.protocol, step, inputs) })
         }
     }
-}
-
-/// Runs `$work` compiled for the vector instructions of `$simd`.
-macro_rules! vectorized {
-    ($simd:expr, $work:expr) => {
-        Simd::vectorize(
-            $simd,
-            #[inline(always)]
-            || $work,
-        )
-    };
 }
 
 impl<S: Simd> Tile<'_, S> {

@@ -55,7 +55,7 @@ impl<'a> Evaluator<'a> {
         let mut outputs = Vec::with_capacity(runs * circuit.outputs().len());
         for first in (0..runs).step_by(lanes) {
             let lanes = lanes.min(runs - first);
-            pulp::Arch::new().dispatch(
+            with_widest_vectors(
                 #[inline(always)]
                 || self.fill(&mut values, lanes, &inputs[first * stride..]),
             );
@@ -94,6 +94,10 @@ impl<'a> Evaluator<'a> {
             values[self.start(NodeId::new(position), lanes)..][..lanes].copy_from_slice(result);
         }
     }
+}
+
+fn with_widest_vectors(work: impl FnOnce()) {
+    pulp::Arch::new().dispatch(work);
 }
 
 #[inline(always)]
@@ -145,6 +149,22 @@ impl Ring {
                     *value = self.mul(*value, base);
                 }
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_give_what_single_evaluations_give() {
+        let moduli = [2, 3, 6, 251, 256, 65_521, 65_535, 65_536, 65_537, 1 << 64];
+        for (seed, n) in (0..100).zip(moduli.into_iter().cycle()) {
+            let circuit = Circuit::random(seed, n, 5, 40);
+            let rows = circuit.sample_inputs(LANES + 9);
+            let expected: Vec<u64> = rows.iter().flat_map(|row| circuit.values_at(row)).collect();
+            assert_eq!(Evaluator::new(&circuit).evaluate(rows.len(), &rows.concat()), expected);
         }
     }
 }

@@ -1,0 +1,163 @@
+//! What any engine must do with each kind of step.
+
+use itertools::{Itertools, iproduct};
+
+use super::*;
+use crate::error::{Error, ErrorKind};
+
+#[test]
+fn a_public_result_is_read_from_face_up_cards() {
+    let table = (0..5).map(|by| {
+        let turned = |faces: &str| format!("{}{}", &faces[by..], &faces[..by]);
+        format!("{}=1 {}=0", turned("CCCHH"), turned("CCHCH"))
+    });
+    let steps = "input a onehot 0 1\nplace 2 : C\ninput b onehot 4 3\nshift 0|1|2|3|4
+        turn 0 1 2 3 4\nresult both 0 1 2 3 4 : ";
+    let trick = protocol(2, [3, 2], &format!("{steps}{}", table.format(" ")));
+    let cost = Cost { clubs: 3, hearts: 2, shuffles: 1 };
+    for player in players() {
+        let answers = [0, 0, 0, 1].map(|value| vec![value]).to_vec();
+        assert_eq!(player.play_all(&trick), (answers, Ok(Some(cost))), "{player:?}");
+    }
+}
+
+#[test]
+fn every_encoding_is_laid_and_read_back() {
+    for (n, scheme, width) in
+        [(7, "onehot", 7), (6, "binary", 6), (256, "binary", 16), (60, "crt", 12), (2, "crt", 2)]
+    {
+        let all = slots(0..width);
+        let steps = format!("input a {scheme} {all}\noutput f {scheme} {all}");
+        for player in players() {
+            let (answers, _) = player.play_all(&protocol(n, [width; 2], &steps));
+            assert_eq!(answers.concat(), (0..n).collect_vec(), "{scheme} {player:?}");
+        }
+    }
+}
+
+/// The cut that subtracts a from b, with 0 to 2 face-up hearts on each pile as well.
+#[test]
+fn shift_and_align_subtract_for_any_number_of_piles() {
+    for (q, padding) in iproduct!((2..=18).chain([31, 48]), 0..3) {
+        let rows = 2 + padding;
+        let piles = (0..q).map(|at| (0..rows).map(|row| row * q + at).join(" ")).join(" | ");
+        let (a, b, hearts) = (slots(0..q), slots(q..2 * q), slots(2 * q..rows * q));
+        let mut steps = format!("input a onehot {a}\ninput b onehot {b}\n");
+        if padding > 0 {
+            steps += &format!("place {hearts} : {}\n", "H".repeat((padding * q) as usize));
+        }
+        steps += &format!("shift {piles}\nturn {a} {hearts}\nalign {piles}\nfree {a} {hearts}\n");
+        let cut = protocol(q, [2, rows * q], &(steps + &format!("output f onehot {b}")));
+        let differences = iproduct!(0..q, 0..q).map(|(a, b)| vec![(q + b - a) % q]).collect_vec();
+        let cost = Cost { clubs: 2, hearts: rows * q - 2, shuffles: 1 };
+        for player in players() {
+            assert_eq!(player.play_all(&cut), (differences.clone(), Ok(Some(cost))), "{player:?}");
+        }
+    }
+}
+
+#[test]
+fn a_fault_names_its_line_and_the_first_run_that_has_it() {
+    let a = "input a onehot 0 1 2\n";
+    for (steps, completed, message) in [
+        (
+            "turn 0 1\nalign 0 | 1",
+            2,
+            "line 6: align needs exactly one pile that shows a club, but none does",
+        ),
+        (
+            "place 3 : C\nturn 1 2 3\nalign 1 | 2 | 3",
+            1,
+            "line 7: align needs exactly one pile that shows a club, but 2 do",
+        ),
+        (
+            "place 3 4 : CH\nturn 1 2 3 4\nalign 1 | 2 | 3 | 4",
+            1,
+            "line 7: align needs exactly one pile that shows a club, but 2 do",
+        ),
+        ("discard 0\nplace 0 3 : CC", 1, "line 6: the deck ran out of clubs: it has 2"),
+        (
+            "turn 0 1\nfree 0 1\nplace 0 : H\nplace 1 3 4 : HHH",
+            0,
+            "line 8: the deck ran out of hearts: it has 4",
+        ),
+        (
+            "place 3 : H\noutput f onehot 0 1 3",
+            2,
+            "line 6: the cards of output f are HHH, which is no onehot commitment over Z/3",
+        ),
+        (
+            "turn 0 1\nresult r 0 1 : CH=0 HH=1",
+            1,
+            "line 6: the cards of result r are HC, which its table does not list",
+        ),
+        // The run with a=2 goes wrong on an earlier line, but a=1 is the earlier run.
+        (
+            "turn 0 1\nresult r 0 1 : CH=0 HC=1\nresult s 0 : C=0",
+            1,
+            "line 7: the cards of result s are H, which its table does not list",
+        ),
+    ] {
+        let faulty = protocol(3, [2, 4], &format!("{a}{steps}"));
+        let error =
+            Error::new(ErrorKind::Protocol, format!("{message} (in a run with a={completed})"));
+        for player in players() {
+            let (answers, outcome) = player.play_all(&faulty);
+            assert_eq!((answers.len(), outcome), (completed, Err(error.clone())), "{player:?}");
+        }
+    }
+}
+
+#[test]
+fn bits_past_the_modulus_are_no_commitment() {
+    let steps = "input a binary 0 1 2 3\noutput f binary 1 0 2 3";
+    for player in players() {
+        let (answers, outcome) = player.play_all(&protocol(3, [2, 2], steps));
+        assert_eq!(answers, [[2]], "{player:?}");
+        assert!(outcome.unwrap_err().to_string().contains("HCHC, which is no binary commitment"));
+    }
+}
+
+#[test]
+fn only_runs_that_were_asked_for_can_fail() {
+    let fails_on_zero =
+        protocol(3, [1, 2], "input a onehot 0 1 2\nturn 1 2\nalign 1 | 2\nfree 1 2");
+    for player in players() {
+        let (answers, outcome) = player.play(&fails_on_zero, listed([vec![1], vec![2]]));
+        assert_eq!((answers.len(), outcome.is_ok()), (2, true), "{player:?}");
+    }
+}
+
+#[test]
+fn the_count_is_the_most_that_any_run_took() {
+    let uneven = protocol(2, [9, 9], "input a onehot 0 1\ndiscard 0\nplace 0 2 3 : CCH");
+    for player in players() {
+        let cost = |rows: &[u64]| player.play(&uneven, listed(rows.iter().map(|&a| vec![a]))).1;
+        assert_eq!(cost(&[0]), Ok(Some(Cost { clubs: 2, hearts: 2, shuffles: 1 })));
+        assert_eq!(cost(&[1]), Ok(Some(Cost { clubs: 3, hearts: 1, shuffles: 1 })));
+        assert_eq!(cost(&[1, 0]), Ok(Some(Cost { clubs: 3, hearts: 2, shuffles: 1 })));
+        assert_eq!(cost(&[]), Ok(None));
+    }
+}
+
+#[test]
+fn rows_keep_their_order_up_to_a_late_fault() {
+    let steps = "input a onehot 0 1 2\nplace 3 : H\noutput f onehot 0 1 3";
+    let fails_on_two = protocol(3, [1, 3], steps);
+    let bits = (0..20_000u64).map(|at| u64::from(at.count_ones() % 2)).collect_vec();
+    for (player, threads) in iproduct!(players().collect_vec(), [1, 3]) {
+        let rows = bits.iter().chain(&[2, 0, 2]).map(|&a| vec![a]);
+        let (answers, outcome) = Player { threads, ..player }.play(&fails_on_two, listed(rows));
+        assert!(answers.concat() == bits && outcome.is_err(), "{player:?}");
+    }
+}
+
+#[test]
+fn the_library_reduces_values_and_refuses_a_row_of_the_wrong_length() {
+    let echo = protocol(3, [1, 2], "input a onehot 0 1 2\noutput f onehot 0 1 2");
+    assert_eq!(echo.run(&[5], None).unwrap().values, [2]);
+    assert_eq!(echo.run_many([[4], [0]], &RunOptions::default()).unwrap(), [[1], [0]]);
+    assert_eq!(echo.run(&[], None).unwrap_err().kind(), ErrorKind::Input);
+    let error = echo.run_many([vec![1], vec![1, 1]], &RunOptions::default()).unwrap_err();
+    assert_eq!(error.to_string(), "a run needs one value for each input: 1, not 2");
+}

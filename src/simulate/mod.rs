@@ -22,6 +22,8 @@ pub(crate) use many::{RowSource, Simulator};
 pub(crate) use scalar::Moment;
 use seed::Seed;
 use setup::Setup;
+#[cfg(feature = "internals")]
+pub(crate) use sliced::{Vectors, yardstick::Yardstick};
 pub(crate) use sources::AllRows;
 pub(crate) use trial::Trial;
 

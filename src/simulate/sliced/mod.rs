@@ -9,6 +9,8 @@ mod dice;
 mod moves;
 mod rows;
 mod tile;
+#[cfg(feature = "internals")]
+pub(super) mod yardstick;
 
 use pulp::Simd;
 

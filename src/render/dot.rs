@@ -11,8 +11,11 @@ use crate::error::{Error, Result};
 use crate::protocol::{Action, Form, Formula, Instruction, Protocol, Step};
 use crate::schedule::Wire;
 
-/// Operations, inputs and outputs together. Graphviz takes minutes to lay out more.
+/// Operations, inputs and outputs together. Nobody can read more, and layout gets very slow.
 const NODES: usize = 1_000;
+
+/// Past this, Graphviz is told to try less hard: its best layout of 300 nodes can take 20 s.
+const CAREFUL_NODES: usize = 100;
 
 /// Longer lines of a label are cut: Graphviz refuses very wide nodes.
 const LINE_CHARACTERS: usize = 100;
@@ -43,6 +46,9 @@ pub(crate) fn write_dot(compiled: &Compiled, out: &mut dyn Write) -> Result<()> 
     ]);
     writeln!(out, "digraph schedule {{")?;
     writeln!(out, "  graph [label={legend}, labelloc=t, fontname=Helvetica, ranksep=0.35];")?;
+    if nodes > CAREFUL_NODES {
+        writeln!(out, "  graph [nslimit=1, mclimit=0.1, splines=line];")?;
+    }
     writeln!(out, "  node [shape=box, style=filled, fillcolor=white, fontname=Helvetica];")?;
     writeln!(out, "  edge [fontname=Helvetica, fontsize=11];")?;
 

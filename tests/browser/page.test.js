@@ -189,6 +189,11 @@ pageTest("a phone needs no sideways scrolling, and print has the steps", { args:
   assert.ok(await page.locator(".matrix").last().isVisible());
 });
 
+const SHORT = "polycard 1\nmodulus 2\ndeck 1 2\ninput a onehot 0 1\nplace 2 : C\n";
+pageTest("a protocol that goes wrong stops and says why", { args: ["-"], input: SHORT }, async (page) => {
+  assert.equal(await stepThrough(page), "Step 2 fails. The free pile has run out.");
+});
+
 const NAME = "</script><img>";
 const MARKUP = `# ${NAME}\npolycard 1\nmodulus 2\ndeck 1 1\n# ${NAME}\ninput ${NAME} onehot 0 1\noutput ${NAME} onehot 1 0\n`;
 pageTest("names and comments stay text", { args: ["-"], input: MARKUP }, async (page) => {

@@ -2,6 +2,7 @@
 
 mod comparisons;
 mod drawings;
+mod manual;
 mod performer;
 
 use assert_cmd::Command;

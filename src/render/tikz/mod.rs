@@ -15,7 +15,7 @@ use super::story::{Block, Frame, Lie, Limit, Matrix, Move, Section, Story, count
 use crate::error::{Error, Result};
 use crate::protocol::{Instruction, Port, Protocol, Slot, Suit};
 
-/// The steps in one document, which pdflatex then sets in about a minute at worst.
+/// The steps in one document: about a hundred pages.
 const LIMIT: Limit = Limit { medium: "TikZ", steps: 500, cards: 500 };
 
 /// The last step that a range can name. All before it are staged and played.

@@ -2,6 +2,8 @@
 /* exported drawChart, positionAt */
 
 const CHART = { left: 30, right: 10, top: 22, bottom: 100 };
+/** The width kept for the words over the peak. */
+const PEAK_LABEL = 210;
 
 /**
  * @param {Element} chart
@@ -49,7 +51,7 @@ function drawChart(chart, run, position) {
   const y = (/** @type {number} */ count) => bottom - (count / Math.max(peak, 1)) * (bottom - top);
   const stairs = counts.map((count, at) => `V${y(count)}H${x(at + 1)}`).join("");
   const now = x(position + 0.5);
-  const side = peakAt < counts.length / 2 ? "start" : "end";
+  const labelAt = Math.max(PEAK_LABEL / 2, Math.min(x(peakAt), chart.clientWidth - PEAK_LABEL / 2));
 
   chart.replaceChildren();
   addShape(chart, "path", { class: "area", d: `M${left} ${bottom}${stairs}V${bottom}Z` });
@@ -60,6 +62,6 @@ function drawChart(chart, run, position) {
   addShape(chart, "text", { x: x(counts.length), y: bottom + 15, "text-anchor": "end" }, "end");
   addShape(chart, "line", { class: "now", x1: now, x2: now, y1: top - 3, y2: bottom + 3 });
   addShape(chart, "circle", { class: "peak", cx: x(peakAt + 0.5), cy: y(peak), r: 4.5 });
-  const label = { class: "peak", x: x(peakAt + 0.5), y: top - 9, "text-anchor": side };
+  const label = { class: "peak", x: labelAt, y: top - 9, "text-anchor": "middle" };
   addShape(chart, "text", label, `peak: ${peak} cards, at step ${peakAt}`);
 }

@@ -15,6 +15,8 @@ mod ledger;
 mod play;
 mod report;
 mod subject;
+#[cfg(test)]
+mod tests;
 mod wiring;
 mod work;
 

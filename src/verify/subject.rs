@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Fault;
 use super::report::Place;
 use crate::circuit::Circuit;
-use crate::protocol::{Cards, Form, Port, Protocol, PublicResult, Routine, Step};
+use crate::protocol::{Cards, Form, Instruction, Port, Protocol, PublicResult, Routine, Step};
 use crate::ring::Modulus;
 
 /// The most names that a message lists.
@@ -54,7 +54,7 @@ impl<'a> Subject<'a> {
             outputs: protocol.outputs.iter().map(&mut named).collect(),
             results: &protocol.results,
             deck: protocol.deck,
-            slots: protocol.deck.total(),
+            slots: slots_used(&protocol.main).min(protocol.deck.total()),
             routines: vec![Cow::Borrowed(&protocol.main)],
             lines: &protocol.lines,
             claim: None,
@@ -129,6 +129,14 @@ impl<'a> Subject<'a> {
     pub fn illegal(&self, step: u64, rule: &str) -> Fault {
         Fault::at(self.place(step), format!("illegal step: {rule}"))
     }
+}
+
+/// One more than the highest slot named. A file may declare a far larger deck than it uses.
+fn slots_used(routine: &Routine) -> u64 {
+    let named = routine.instructions().flat_map(|instruction| match instruction {
+        Instruction::Step(Step { slots, .. }) | Instruction::Call { slots, .. } => slots,
+    });
+    named.max().map_or(0, |&slot| u64::from(slot) + 1)
 }
 
 /// Where each wanted name is among the known; or one that is not, with a list of the known.

@@ -16,7 +16,7 @@ use crate::verify::report::count;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Seen {
     /// A `turn` shows where among its cards the clubs lie.
-    Faces { cards: usize, clubs: Vec<usize> },
+    Faces { cards: usize, clubs: Vec<u32> },
     /// A `discard` shows how many there are.
     Clubs(usize),
 }
@@ -26,7 +26,7 @@ impl fmt::Display for Seen {
         match self {
             Self::Faces { cards, clubs } => {
                 let mut faces = vec![Suit::Heart; *cards];
-                clubs.iter().for_each(|&at| faces[at] = Suit::Club);
+                clubs.iter().for_each(|&at| faces[at as usize] = Suit::Club);
                 f.write_str(&spell(&faces))
             }
             Self::Clubs(clubs) => f.write_str(&count(*clubs, "club")),

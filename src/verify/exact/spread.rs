@@ -14,7 +14,10 @@ use crate::protocol::{Action, Slot, Step, Suit};
 use crate::verify::work::{TooLarge, Work, within};
 
 /// The most (history, input, table) triples held at once; each takes 32 bytes.
-const ENTRIES: usize = 1 << 22;
+const ENTRIES: usize = 1 << 21;
+
+/// The most histories that are held apart at once.
+const VIEWS: usize = 1 << 19;
 
 /// The most machine words in all weights together, which grow when shuffles overlap.
 const WEIGHT_WORDS: usize = 1 << 24;
@@ -265,13 +268,14 @@ impl Spread {
                 Action::Discard => Seen::Clubs(clubs.count()),
                 _ => Seen::Faces {
                     cards: step.slots.len(),
-                    clubs: clubs.sorted_unstable().collect(),
+                    clubs: clubs.map(|at| at as u32).sorted_unstable().collect(),
                 },
             };
-            sight_of.push(*numbers.entry(seen).or_insert_with_key(|seen| {
-                sights.push(Rc::new(seen.clone()));
+            sight_of.push(*numbers.entry(Rc::new(seen)).or_insert_with_key(|seen| {
+                sights.push(Rc::clone(seen));
                 sights.len() - 1
             }));
+            within(sights.len(), VIEWS)?;
         }
         let sight = |entry: &Entry| sight_of[entry.table as usize];
 
@@ -286,6 +290,7 @@ impl Spread {
                 let chances = parts.map(|part| (sight(&part[0]), sum(part.iter()))).collect_vec();
                 if usual.is_empty() {
                     work.spend(chances.len() * VIEW_WORK)?;
+                    within(self.views.len() + chances.len(), VIEWS)?;
                     branches.resize(chances.len(), Vec::new());
                     usual = chances;
                 } else if chances != usual {

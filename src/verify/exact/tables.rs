@@ -6,7 +6,7 @@ use crate::protocol::Slot;
 use crate::verify::work::{TooLarge, within};
 
 /// The most clubs in all tables of a set together; each takes four bytes.
-const CLUBS: usize = 1 << 25;
+const CLUBS: usize = 1 << 24;
 
 /// The slots that hold clubs, in order. Which other slots hold hearts is public, and a one-hot row
 /// of any length has one club, so this is far smaller than a list of faces.

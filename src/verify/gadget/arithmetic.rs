@@ -216,3 +216,38 @@ impl Ring<'_> {
         product
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::protocol::{Form, Scheme};
+    use crate::verify::gadget::Prover;
+    use crate::{Circuit, Options, compile};
+
+    #[test]
+    fn diagrams_find_a_fault_that_is_too_rare_to_sample() {
+        // A step by 9 mod n, passed off as one mod n − 2, is wrong on just nine of 2^40 operands.
+        let n = (1 << 40) - 87;
+        let circuit = Circuit::parse("a + 9", Modulus::new(n).ok()).unwrap();
+        let options = Options { scheme: Some(Scheme::Binary), ..Options::default() };
+        let compiled = compile(&circuit, &options).unwrap();
+        let sound = &compiled.protocol.main.callees()[0];
+        let mut prover = Prover::default();
+        let netlist = Netlist::of(sound, &mut |part| prover.logic(part)).unwrap();
+        assert!(matches!(prove(sound, &netlist), Verdict::Proved));
+
+        let form = Form::new(Scheme::Binary, Modulus::new(n - 2).unwrap());
+        let relabel =
+            |holding: &Holding| Holding { form: form.clone(), slots: holding.slots.clone() };
+        let faulty = Gadget {
+            operands: sound.operands.iter().map(relabel).collect(),
+            results: sound.results.iter().map(relabel).collect(),
+            claims: sound.claims.clone(),
+            dead: sound.dead.clone(),
+            body: sound.body.clone(),
+            ..**sound
+        };
+        let Verdict::Refuted(operands) = prove(&faulty, &netlist) else { panic!("not refuted") };
+        assert!((n - 11..n - 2).contains(&operands[0].into()), "{operands:?}");
+    }
+}

@@ -1,0 +1,283 @@
+//! Damaged and random protocols, with the oracle to say which of them are still sound.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rand::rngs::ChaCha8Rng;
+use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{RngExt, SeedableRng};
+
+use super::*;
+use crate::protocol::{Action, Cards, Gadget, Instruction, Routine, Step};
+
+/// The most histories an input that the oracle is asked to play.
+const HISTORIES: u64 = 200;
+
+#[derive(Clone, Copy, Debug)]
+enum Damage {
+    Drop,
+    Swap(usize, usize),
+    /// A `discard` without its shuffle.
+    TurnAndFree,
+}
+
+/// Each instruction dropped, each discard opened, and some pairs of each one's slots swapped.
+fn mutants(routine: &Routine, swaps: usize, rng: &mut ChaCha8Rng) -> Vec<Routine> {
+    let mut mutants = Vec::new();
+    for (at, instruction) in routine.instructions().enumerate() {
+        let (Instruction::Step(Step { slots, .. }) | Instruction::Call { slots, .. }) = instruction;
+        let mut damages =
+            (0..slots.len()).array_combinations().map(|[a, b]| Damage::Swap(a, b)).collect_vec();
+        damages.shuffle(rng);
+        damages.truncate(swaps);
+        match instruction {
+            // The reader and the compiler both give each declared port its step.
+            Instruction::Step(Step { action: Action::Input(_) | Action::Output(_), .. }) => {}
+            Instruction::Step(Step { action: Action::Discard, .. }) => {
+                damages.extend([Damage::Drop, Damage::TurnAndFree]);
+            }
+            _ => damages.push(Damage::Drop),
+        }
+        mutants.extend(damages.into_iter().map(|damage| damaged(routine, at, damage)));
+    }
+    mutants
+}
+
+fn damaged(routine: &Routine, target: usize, damage: Damage) -> Routine {
+    let mut mutant = Routine::default();
+    for (at, instruction) in routine.instructions().enumerate() {
+        let (Instruction::Step(Step { slots, .. }) | Instruction::Call { slots, .. }) = instruction;
+        let mut slots = slots.to_vec();
+        match damage {
+            _ if at != target => {}
+            Damage::Swap(a, b) => slots.swap(a, b),
+            Damage::Drop => continue,
+            Damage::TurnAndFree => {
+                mutant.push(Action::Turn, &slots);
+                mutant.push(Action::Free, &slots);
+                continue;
+            }
+        }
+        match instruction {
+            Instruction::Step(step) => mutant.push(step.action, &slots),
+            Instruction::Call { gadget, .. } => mutant.push_call(gadget, &slots),
+        }
+    }
+    mutant
+}
+
+fn with_body(gadget: &Gadget, body: Routine) -> Gadget {
+    Gadget {
+        operands: gadget.operands.clone(),
+        results: gadget.results.clone(),
+        claims: gadget.claims.clone(),
+        dead: gadget.dead.clone(),
+        body,
+        ..*gadget
+    }
+}
+
+fn subjects() -> Vec<(Circuit, Compiled)> {
+    let subjects = [
+        ("a*b", 6, Scheme::Crt, Level::Paper),
+        ("a*b", 3, Scheme::Onehot, Level::Best),
+        ("a*b + c", 2, Scheme::Crt, Level::Paper),
+        ("a*b*c", 2, Scheme::Onehot, Level::Paper),
+        ("2a^2 + 1", 5, Scheme::Onehot, Level::Best),
+        ("f = 2a - b + 1; g = b", 5, Scheme::Crt, Level::Best),
+        ("a + b", 4, Scheme::Binary, Level::Best),
+    ];
+    let build = |(text, n, scheme, level)| {
+        let circuit = circuit(text, n);
+        let compiled = compiled(&circuit, scheme, level);
+        assert!(oracle::histories(compiled.protocol()) <= HISTORIES, "{text}");
+        (circuit, compiled)
+    };
+    subjects.map(build).into()
+}
+
+fn peak(report: &Verification) -> Option<Cards> {
+    report.cost.map(|cost| cost.peak())
+}
+
+/// The word that opens a fault's cause, or "sound".
+fn kind(report: &Verification) -> &'static str {
+    let fault = report.fault().map_or("sound".into(), Fault::to_string);
+    let kinds = ["sound", "leak", "wrong value", "illegal step", "deck ran out"];
+    kinds.into_iter().find(|kind| fault.contains(kind)).unwrap_or_else(|| panic!("{fault}"))
+}
+
+#[test]
+fn a_mutant_passes_exactly_when_the_oracle_finds_it_sound() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
+    let mut kinds = Vec::new();
+    for (circuit, compiled) in subjects() {
+        let flat = reread(compiled.protocol());
+        for main in mutants(&flat.main, 4, rng) {
+            let mutant = Protocol { main, ..flat.clone() };
+            let report = verify_protocol(&mutant, Some(&circuit)).unwrap();
+            assert_eq!(peak(&report), oracle::judge(&mutant, Some(&circuit)), "{report}{mutant:?}");
+            kinds.push(kind(&report));
+        }
+    }
+    let counts = kinds.into_iter().counts();
+    for kind in ["sound", "leak", "wrong value", "illegal step"] {
+        assert!(counts[kind] >= 20, "too few mutants of one kind: {counts:?}");
+    }
+}
+
+#[test]
+fn no_faulty_wiring_or_gadget_passes_the_compositional_method() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(2);
+    let mut faulty = 0;
+    for (circuit, compiled) in subjects() {
+        let mut all = Vec::new();
+        for main in mutants(&compiled.protocol.main, 12, rng) {
+            all.push(compiled.clone());
+            all.last_mut().unwrap().protocol.main = main;
+        }
+        for gadget in compiled.protocol.main.callees() {
+            let bodies = mutants(&gadget.body, 2, rng).into_iter();
+            all.extend(
+                bodies.map(|body| replace(&compiled, gadget, &Arc::new(with_body(gadget, body)))),
+            );
+        }
+        for mutant in all {
+            let report = composed(&mutant, &circuit);
+            match oracle::judge(&mutant.protocol, Some(&circuit)) {
+                // A sound protocol may still be refused, for not being the one scheduled.
+                Some(true_peak) => assert!(peak(&report).is_none_or(|peak| peak == true_peak)),
+                None => {
+                    assert!(!report.is_ok(), "{:?}", mutant.protocol);
+                    faulty += 1;
+                }
+            }
+        }
+    }
+    assert!(faulty >= 300, "only {faulty} mutants were faulty");
+}
+
+/// The same schedule and calls, with one gadget exchanged in both.
+fn replace(compiled: &Compiled, old: &Arc<Gadget>, new: &Arc<Gadget>) -> Compiled {
+    let exchange =
+        |gadget: &Arc<Gadget>| Arc::clone(if Arc::ptr_eq(gadget, old) { new } else { gadget });
+    let mut mutant = compiled.clone();
+    mutant.schedule.gadgets = compiled.schedule.gadgets.iter().map(exchange).collect();
+    mutant.protocol.main = Routine::default();
+    for instruction in compiled.protocol.main.instructions() {
+        match instruction {
+            Instruction::Step(step) => mutant.protocol.main.push(step.action, step.slots),
+            Instruction::Call { gadget, slots } => {
+                mutant.protocol.main.push_call(&exchange(gadget), slots)
+            }
+        }
+    }
+    mutant
+}
+
+#[test]
+fn a_schedule_that_is_not_the_protocols_is_refused() {
+    let circuit = circuit("2a*b + 3c + 1", 5);
+    let sound = compiled(&circuit, Scheme::Onehot, Level::Best);
+    assert!(composed(&sound, &circuit).is_ok());
+    let operands = sound.schedule.operands.len();
+    for (at, field) in (0..=operands).cartesian_product(0..3) {
+        let mut mutant = sound.clone();
+        let wire = mutant.schedule.operands.get_mut(at).unwrap_or(&mut mutant.schedule.outputs[0]);
+        *[&mut wire.value, &mut wire.scale, &mut wire.offset][field] += 1;
+        let fault = composed(&mutant, &circuit).fault().unwrap().to_string();
+        assert!(fault.contains("not as scheduled"), "{fault}");
+    }
+    let mut short = sound;
+    short.protocol.deck = Cards { clubs: short.cost().clubs - 1, hearts: short.cost().hearts + 1 };
+    assert_eq!(kind(&composed(&short, &circuit)), "deck ran out");
+}
+
+#[test]
+fn a_gadget_must_be_as_it_declares() {
+    for (n, scheme) in [(3, Scheme::Onehot), (1 << 16, Scheme::Binary)] {
+        let level = if n == 3 { Level::Paper } else { Level::Best };
+        let compiled = compiled(&circuit("a*b", n), scheme, level);
+        let gadget = compiled.protocol.main.callees().last().unwrap();
+        assert!(prove_gadget(gadget).is_ok());
+        let lies: [fn(&mut Gadget); 5] = [
+            |gadget| gadget.peak.clubs -= 1,
+            |gadget| gadget.peak.hearts += 1,
+            |gadget| gadget.dead_cards.clubs += 1,
+            |gadget| gadget.dead.push(gadget.results[0].slots[0]),
+            |gadget| gadget.claims[0] = crate::protocol::Formula::Sum,
+        ];
+        for (at, lie) in lies.into_iter().enumerate() {
+            let mut liar = with_body(gadget, gadget.body.clone());
+            lie(&mut liar);
+            assert!(prove_gadget(&liar).is_err(), "lie {at} over Z/{n}");
+        }
+    }
+}
+
+#[test]
+fn a_proof_from_parts_agrees_with_enumeration() {
+    // Just too many operands to be enumerated as a gadget, but few enough for a whole protocol.
+    let circuit = circuit("a + b", 33);
+    let sound = compiled(&circuit, Scheme::Binary, Level::Best);
+    let gadget = &sound.protocol.main.callees()[0];
+    assert_eq!(prove_gadget(gadget), Ok(GadgetProof::FromParts));
+    let rng = &mut ChaCha8Rng::seed_from_u64(3);
+    let mut caught = 0;
+    for body in mutants(&gadget.body, 2, rng) {
+        let mutant = Arc::new(with_body(gadget, body));
+        let whole =
+            verify_protocol(&replace(&sound, gadget, &mutant).protocol, Some(&circuit)).unwrap();
+        assert!(whole.is_ok() || prove_gadget(&mutant).is_err(), "{whole}");
+        caught += usize::from(!whole.is_ok());
+    }
+    assert!(caught >= 20, "only {caught} mutants were faulty");
+}
+
+/// Random legal steps on two bits, which leave chance on the table as no compiled protocol does.
+fn random_protocol(rng: &mut ChaCha8Rng) -> Protocol {
+    let mut text =
+        format!("polycard 1\nmodulus 2\ndeck 3 {}\ninput a crt 0 1\n", rng.random_range(3..5));
+    let mut slots = (0..6).collect_vec();
+    for attempt in 0..60 {
+        slots.shuffle(rng);
+        let (piles, size) =
+            *[(2, 1), (2, 1), (3, 1), (4, 1), (2, 2), (2, 3), (3, 2)].choose(rng).unwrap();
+        let piles =
+            slots[..piles * size].chunks(size).map(|pile| pile.iter().join(" ")).join(" | ");
+        let (one, two) = (slots[0], slots[..2].iter().join(" "));
+        let line = match rng.random_range(0..16) {
+            0 => format!("input b crt {two}"),
+            1 | 2 => format!("place {two} : {}", ["CH", "CH", "HH"].choose(rng).unwrap()),
+            3..=6 => format!("shift {piles}"),
+            7 => format!("turn {}", slots[..rng.random_range(1..3)].iter().join(" ")),
+            8 | 9 => format!("align {piles}"),
+            10 | 11 => format!("free {one}"),
+            12 => format!("discard {two}"),
+            13 => format!("result r {one} : C=0 H=1"),
+            14 if attempt > 50 => format!("output f crt {two}"),
+            _ => continue,
+        };
+        let longer = format!("{text}{line}\n");
+        if Protocol::parse(&longer).is_ok_and(|protocol| oracle::histories(&protocol) <= HISTORIES)
+        {
+            text = longer;
+        }
+    }
+    Protocol::parse(&text).unwrap()
+}
+
+#[test]
+fn random_protocols_pass_exactly_when_the_oracle_finds_them_sound() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(4);
+    let mut kinds = Vec::new();
+    for _ in 0..1500 {
+        let protocol = random_protocol(rng);
+        let report = verify_protocol(&protocol, None).unwrap();
+        assert_eq!(peak(&report), oracle::judge(&protocol, None), "{report}{protocol:?}");
+        assert!(report.cost.is_none_or(|cost| measure(&protocol) == Ok(cost)));
+        kinds.push(kind(&report));
+    }
+    let counts = kinds.into_iter().counts();
+    assert!(counts.len() == 5 && counts.values().all(|&count| count >= 10), "{counts:?}");
+}

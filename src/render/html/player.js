@@ -51,6 +51,11 @@ function linkedStep(hash) {
   return Number(/^#step-(\d+)$/.exec(hash)?.[1] ?? 0);
 }
 
+/** @param {{ clubs: number, hearts: number }} cards */
+function suitCounts({ clubs, hearts }) {
+  return `${clubs}\u00a0${CLUB} and ${hearts}\u00a0${HEART}`;
+}
+
 class Player {
   /** @param {Protocol} protocol */
   constructor(protocol) {
@@ -131,8 +136,8 @@ class Player {
     setText("operation", operation);
     setText("sentence", sentence);
     setText("answer", atEnd ? run.fault || run.answers.join(", ") : "");
-    const deck = `${protocol.clubs} ♣ and ${protocol.hearts} ♥`;
-    setText("usage", `Cards in use: ${clubs + hearts} (${clubs} ♣, ${hearts} ♥). The deck has ${deck}.`);
+    const [used, deck] = [run.moments[position], protocol].map(suitCounts);
+    setText("usage", `Cards in use: ${clubs + hearts} (${used}). The deck has ${deck}.`);
     // A disabled button would drop the keyboard's focus.
     byId("back", HTMLElement).ariaDisabled = `${position === 0}`;
     for (const id of ["next", "end"]) byId(id, HTMLElement).ariaDisabled = `${atEnd}`;

@@ -13,6 +13,10 @@ use crate::syntax::program::Op;
 
 const KEYWORDS: [&str; 3] = ["modulus", "input", "output"];
 
+/// Mathematica writes its functions as we write indexed names.
+const WOLFRAM_CALLS: [&str; 9] =
+    ["Sqrt[", "Power[", "Mod[", "Abs[", "Exp[", "Log[", "Sin[", "Cos[", "Tan["];
+
 impl<'t> Parser<'t> {
     pub(super) fn number(&mut self) -> Parsed<()> {
         let token = self.advance()?;
@@ -74,6 +78,11 @@ impl<'t> Parser<'t> {
             "i" | "I" if self.dialect == Dialect::Phcpack => {
                 "is the imaginary unit in PHCpack, and complex coefficients have no meaning mod n"
             }
+            call if call.ends_with(']')
+                && WOLFRAM_CALLS.iter().any(|head| call.starts_with(head)) =>
+            {
+                "calls a function, which a polynomial cannot do"
+            }
             _ => return self.scope.symbol(canonical(token.text), token.at),
         };
         Err(Fault::new(token.at, format!("{} {cause}", token.shown())))
@@ -122,7 +131,10 @@ impl<'t> Parser<'t> {
             return Ok(if doubtful { Usage::Word } else { Usage::Variable });
         }
         let spaced = self.text[token.end()..self.token.at].contains(' ');
-        if self.scope.head(symbol).is_some() {
+        if self.text[token.end()..].starts_with('[') {
+            let cause = "an index is a number or a name, as in x[1]; for a product, write * here";
+            return Err(Fault::new(self.token.at, cause));
+        } else if self.scope.head(symbol).is_some() {
             self.repeat_head(token, symbol)?;
             return Ok(Usage::Variable);
         }

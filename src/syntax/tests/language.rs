@@ -57,6 +57,8 @@ fn products_without_a_sign() {
         ("max(a, b)", "comma inside brackets"),
         ("a(2) + a", "indexed name or a product"),
         ("t = a + 1; t(2)", "not a function"),
+        ("Sqrt[2] a", "calls a function"),
+        ("a[i + 1]", "an index is"),
         ("sin a", "not a known word"),
         ("a xor b", "not a known word"),
         ("inputs a, b", "not a known word"),

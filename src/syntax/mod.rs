@@ -7,6 +7,8 @@ pub(crate) mod assign;
 mod bristol;
 mod fault;
 mod form;
+#[cfg(feature = "internals")]
+pub mod fuzzing;
 pub(crate) mod generate;
 mod language;
 mod msolve;

@@ -1,0 +1,60 @@
+//! What the fuzz targets ask of the readers: no panic, and a result that keeps its promises.
+
+use itertools::Itertools;
+
+use super::assign::{CsvReader, Fields};
+use super::{Document, Format};
+use crate::ring::Modulus;
+use crate::text;
+
+const FORMATS: [Option<Format>; 8] = [
+    None,
+    None,
+    Some(Format::Poly),
+    Some(Format::Msolve),
+    Some(Format::Phcpack),
+    Some(Format::Form),
+    Some(Format::Sympy),
+    Some(Format::Bristol),
+];
+
+/// Reads a circuit in the format and over the modulus that the text's length picks.
+pub fn circuit(bytes: &[u8]) {
+    let Ok(text) = text::decode(bytes) else { return };
+    assert!(!text.contains(['\r', '\0']));
+    let _ = text.parse::<Modulus>();
+    let format = FORMATS[bytes.len() % FORMATS.len()];
+    let Ok(document) = Document::read(text.into(), None, format) else { return };
+    document.warnings().for_each(drop);
+    let modulus = Modulus::new([2, 12, 1 << 64][bytes.len() % 3]).expect("the modulus is in range");
+    let Ok(circuit) = document.circuit(Some(modulus)) else { return };
+
+    assert!(!circuit.outputs().is_empty());
+    for names in [circuit.inputs(), circuit.outputs()] {
+        assert!(names.iter().all_unique());
+        let forbidden = |c: char| c.is_whitespace() || c.is_control() || "|:#=".contains(c);
+        assert!(
+            names.iter().all(|name| !name.is_empty() && !name.contains(forbidden)),
+            "{names:?}"
+        );
+    }
+    let list = circuit.inputs().iter().map(|name| format!("{name}=-1")).join(",");
+    let set = Fields::inputs_of(&circuit).assign(&[list]).expect("every input can be set");
+    assert!(circuit.values_at(&set.values).iter().all(|&value| value <= modulus.largest()));
+}
+
+/// Reads the bytes as a CSV file and as the argument of `--set`, for ring values and for words.
+pub fn values(bytes: &[u8]) {
+    for (names, n) in [(&["a", "b"][..], 6), (&["in0[0]", "in0[1]"], 2)] {
+        let fields = Fields::of_names(names.iter().copied(), Modulus::of_row(n));
+        let check =
+            |row: &[u64]| assert!(row.len() == 2 && row.iter().all(|&value| value < n as u64));
+        if let Ok(set) = fields.assign(&[String::from_utf8_lossy(bytes)]) {
+            check(&set.values);
+        }
+        let Ok(mut reader) = CsvReader::new(bytes, "file", &fields) else { continue };
+        while let Ok(Some(row)) = reader.next_row() {
+            check(row);
+        }
+    }
+}

@@ -130,7 +130,9 @@ impl<R: Read> CsvReader<R> {
                 continue;
             }
             tried += 1;
-            for delimiter in DELIMITERS {
+            // A line with no delimiter is a single column, which the first will do for.
+            let is_possible = |mark: &u8| *mark == DELIMITERS[0] || line.as_bytes().contains(mark);
+            for delimiter in DELIMITERS.into_iter().filter(is_possible) {
                 let header = Header::read(&line, delimiter, fields, &finder);
                 if best.as_ref().is_none_or(|(best, _)| header.merit() > best.merit()) {
                     best = Some((header, number));

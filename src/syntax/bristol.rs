@@ -96,8 +96,8 @@ fn older_widths(line: Line) -> Parsed<(Vec<usize>, Vec<usize>)> {
         [(_, first), (_, second), (_, output)] => Ok((vec![first, second], vec![output])),
         _ => Err(Fault::new(
             line.0,
-            "Bristol Fashion has a line for the outputs after this one, and the older Bristol format \
-             has three numbers here",
+            "Bristol Fashion has a line for the outputs after this one, and the older Bristol \
+             format has three numbers here",
         )),
     }
 }

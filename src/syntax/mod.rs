@@ -78,7 +78,7 @@ pub(crate) struct Document<'t> {
 }
 
 impl<'t> Document<'t> {
-    /// Reads normalised text. `file` is its name in messages; with no `format`, the content decides.
+    /// Reads normalised text. `file` is its name in messages; with no `format`, content decides.
     pub fn read(text: Cow<'t, str>, file: Option<String>, format: Option<Format>) -> Result<Self> {
         text::check_size(text.len() as u64)?;
         let origin = Origin { file, text };

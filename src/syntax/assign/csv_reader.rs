@@ -102,7 +102,8 @@ fn unquoted(cell: &str) -> &str {
 fn too_long(file: &str, row: u64) -> Error {
     let limit = ROW_BYTES >> 20;
     Error::limit(format!(
-        "{file}, row {row}: the row is longer than the limit of {limit} MiB, or a quote is never closed"
+        "{file}, row {row}: the row is longer than the limit of {limit} MiB, or a quote is \
+         never closed"
     ))
 }
 

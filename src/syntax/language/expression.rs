@@ -262,10 +262,11 @@ impl Reader<'_, '_> {
         if let Some((Pending::Operator(Operator::Divide), _)) = self.parser.pending.last() {
             // `3/4 x` is a coefficient, but `x/2y` is read both ways.
             let is_number = |op| matches!(op, Op::Small(_) | Op::Large(_));
-            let mut operands =
+            let operands =
                 self.parser.program.code.iter().rev().filter(|(op, _)| *op != Op::Negate);
-            if !operands.by_ref().take(2).all(|&(op, _)| is_number(op)) {
-                let cause = "it is unclear whether this factor is part of the divisor; write * or parentheses";
+            if !operands.take(2).all(|&(op, _)| is_number(op)) {
+                let cause = "it is unclear whether this factor is part of the divisor; write * \
+                             or parentheses";
                 return Err(Fault::new(token.at, cause));
             }
         }

@@ -30,8 +30,8 @@ impl<'t> Parser<'t> {
             && plain.contains(['e', 'E'])
             && !plain.contains('.')
         {
-            let cause = "may be one number or a product with e; write the number with a point, as in \
-                         2.0e3, or the product with *";
+            let cause = "may be one number or a product with e; write the number with a point, \
+                         as in 2.0e3, or the product with *";
             return Err(Fault::new(token.at, format!("{} {cause}", token.shown())));
         }
         self.push_number(&plain, token)

@@ -175,8 +175,8 @@ impl<'t> Parser<'t> {
             _ if !self.lists.is_empty() => Err(self.expected("`,` or the end of the list")),
             _ if !self.token.starts_line => Err(self.expected("the end of the statement")),
             _ if lone_number && first.starts_line && self.is_raised(first) => {
-                let cause = "this looks like an exponent drawn above its line; write x^2 (in SymPy, \
-                             use print and not pprint)";
+                let cause = "this looks like an exponent drawn above its line; write x^2 (in \
+                             SymPy, use print and not pprint)";
                 Err(Fault::new(first.at, cause))
             }
             _ => Ok(()),

@@ -1,0 +1,178 @@
+//! With the whole text read: settles doubtful names, and chooses the inputs and outputs.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::{Role, Scope, Symbol, Usage};
+use crate::syntax::assign::list_names;
+use crate::syntax::fault::{Fault, Parsed};
+use crate::syntax::is_digits;
+use crate::syntax::program::{Op, Program};
+use crate::text::quote;
+
+/// The longest name that is tried as a product of others.
+const SPLIT_BYTES: usize = 32;
+
+impl Scope<'_> {
+    /// Gives the program its inputs and outputs.
+    pub fn finish(mut self, mut program: Program) -> Parsed<Program> {
+        for (symbol, candidate, op) in std::mem::take(&mut self.promises) {
+            match self.load(symbol, Usage::Variable, self.candidates[candidate].at as usize) {
+                Op::Load(store) => self.candidates[candidate].store = store,
+                input => program.code[op].0 = input,
+            }
+        }
+        self.settle_doubts(&mut program)?;
+        self.check_free_names(&mut program)?;
+
+        let inputs = if self.declared.is_empty() { &self.free } else { &self.declared };
+        let mut positions = vec![0; self.names.len()];
+        for (position, &symbol) in inputs.iter().enumerate() {
+            positions[symbol.0 as usize] = position as u32;
+            program.inputs.push(self.name(symbol).to_owned());
+        }
+        for (op, _) in &mut program.code {
+            if let Op::Input(symbol) = op {
+                *symbol = positions[*symbol as usize];
+            }
+        }
+        self.choose_outputs(&mut program)?;
+        program.warnings.sort_by_key(|warning| warning.at);
+        Ok(program)
+    }
+
+    fn settle_doubts(&self, program: &mut Program) -> Parsed<()> {
+        let mut warned = FxHashSet::default();
+        for &(symbol, usage, at) in &self.doubts {
+            let (record, name, at) = (self.record(symbol), self.name(symbol), at as usize);
+            if record.declared || record.variable {
+                continue;
+            }
+            let cause = match usage {
+                Usage::Call => format!("is not a known function; for a product, write {name}*(…)"),
+                Usage::Word => {
+                    "is not a known word; if it is a variable, write * beside it".to_owned()
+                }
+                _ => {
+                    if warned.insert(symbol) {
+                        program
+                            .warn(at, || format!("`{name}(…)` is read as the product {name}*(…)"));
+                    }
+                    continue;
+                }
+            };
+            return Err(self.fault(symbol, at, &cause));
+        }
+        for (&prefix, &(at, text)) in self.prefixed.iter().sorted() {
+            if self.names.iter().any(|name| name.strip_prefix(prefix).is_some_and(is_digits)) {
+                let cause = "may be one number or 0 times a name; write it in decimal, or with *";
+                return Err(Fault::new(at, format!("{} {cause}", quote(text))));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_free_names(&self, program: &mut Program) -> Parsed<()> {
+        for &symbol in &self.free {
+            let (record, name) = (self.record(symbol), self.name(symbol));
+            let at = record.first_use.unwrap_or_default() as usize;
+            if record.declared || record.parameter && self.declared.is_empty() {
+                continue;
+            }
+            if let Some((stem, _)) = name.split_once('(').filter(|(stem, _)| self.is_known(stem)) {
+                let cause =
+                    format!("may be an indexed name or a product; write {stem}[…] or {stem}*(…)");
+                return Err(self.fault(symbol, at, &cause));
+            }
+            let factors = self.factors(name);
+            let product =
+                factors.as_ref().map(|factors| factors.iter().map(|&f| self.name(f)).join("*"));
+            let of_parameters =
+                factors.is_some_and(|all| all.iter().all(|&f| self.record(f).parameter));
+            match product {
+                Some(product) if of_parameters || !self.declared.is_empty() => {
+                    let cause = format!("is not an input; for a product, write {product}");
+                    return Err(self.fault(symbol, at, &cause));
+                }
+                Some(product) => program.warn(at, || {
+                    format!("`{name}` is read as one name; for a product, write {product}")
+                }),
+                None if self.declared.is_empty() => {}
+                None if record.definition.is_some() => {
+                    return Err(self.fault(symbol, at, "is used before it is defined"));
+                }
+                None => {
+                    let inputs = list_names(self.declared.iter().map(|&input| self.name(input)));
+                    let cause =
+                        format!("is neither an input nor defined above; the inputs are {inputs}");
+                    return Err(self.fault(symbol, at, &cause));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Two or more other names that spell `name` when written side by side.
+    fn factors(&self, name: &str) -> Option<Vec<Symbol>> {
+        if name.len() > SPLIT_BYTES || name.chars().filter(|c| c.is_alphabetic()).count() < 2 {
+            return None;
+        }
+        // For each offset from which the rest can be spelled: the first name, and where it ends.
+        let mut spelled: [Option<(Symbol, usize)>; SPLIT_BYTES] = [None; SPLIT_BYTES];
+        for start in (0..name.len()).rev() {
+            let last = name.len() - usize::from(start == 0);
+            let mut ends =
+                (start + 1..=last).filter(|&end| end == name.len() || spelled[end].is_some());
+            spelled[start] =
+                ends.find_map(|end| Some((*self.symbols.get(name.get(start..end)?)?, end)));
+        }
+        let next = |&(_, end): &(Symbol, usize)| spelled.get(end).copied().flatten();
+        Some(std::iter::successors(Some(spelled[0]?), next).map(|(factor, _)| factor).collect())
+    }
+
+    fn choose_outputs(&self, program: &mut Program) -> Parsed<()> {
+        let explicit = self.candidates.iter().any(|candidate| candidate.role == Role::Output);
+        let mut chosen = Vec::new();
+        for candidate in &self.candidates {
+            let unused = candidate.name.is_none_or(|symbol| {
+                let record = self.record(symbol);
+                !record.definition_used
+                    && record.definition == Some((candidate.store, candidate.at))
+            });
+            if candidate.role == Role::Output || unused && !explicit {
+                chosen.push(candidate);
+            } else if unused && (candidate.name.is_none() || candidate.role == Role::AfterOutput) {
+                let cause = "this value is not used; to compute it, put `output` before it";
+                program.warn(candidate.at as usize, || cause.to_owned());
+            }
+        }
+        if chosen.is_empty() {
+            return Err(Fault::new(0, "there is no polynomial here; write one, such as a*b + c"));
+        }
+        let bare = chosen.iter().filter(|candidate| candidate.name.is_none()).count();
+        let mut bare_names = self.bare_names(bare).into_iter();
+        for candidate in chosen {
+            let name = candidate.name.map(|symbol| self.name(symbol).to_owned());
+            program
+                .outputs
+                .push((name.or_else(|| bare_names.next()).unwrap_or_default(), candidate.store));
+        }
+        Ok(())
+    }
+
+    /// `f`, or `f1`, `f2`, …, with the first stem that clashes with no name in the text.
+    fn bare_names(&self, count: usize) -> Vec<String> {
+        let mut stems = ["f", "g", "h"]
+            .map(String::from)
+            .into_iter()
+            .chain((0..).map(|n| "out".to_owned() + &"_".repeat(n)));
+        let name = |stem: &str, number| {
+            if count == 1 { stem.to_owned() } else { format!("{stem}{number}") }
+        };
+        let is_free = |stem: &String| {
+            (1..=count).all(|number| !self.symbols.contains_key(&*name(stem, number)))
+        };
+        let stem = stems.find(is_free).unwrap_or_default();
+        (1..=count).map(|number| name(&stem, number)).collect()
+    }
+}

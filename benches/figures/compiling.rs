@@ -51,14 +51,13 @@ pub fn families() -> Result<()> {
 pub fn scaling() -> Result<()> {
     let columns = ["Circuit", "100,000 statements", "1,000,000 statements", "Ratio", "Peak memory"];
     heading("Parsing and compiling over Z/6 with the default options", &columns)?;
+    // In these families, the size is the number of statements.
     for family in ["random", "hash"] {
-        let statements = |size| generate(family, size).lines().count() as u64;
-        let statements_a_size = (statements(2000) - statements(1000)) / 1000;
         let (mut small, mut large, mut memory) = (Vec::new(), Vec::new(), String::new());
         for _ in 0..REPEATS {
-            small.push(in_child(family, 100_000 / statements_a_size)?.0);
+            small.push(in_child(family, 100_000)?.0);
             let seconds;
-            (seconds, memory) = in_child(family, 1_000_000 / statements_a_size)?;
+            (seconds, memory) = in_child(family, 1_000_000)?;
             large.push(seconds);
         }
         let (small, large) = (median(small), median(large));

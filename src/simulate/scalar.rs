@@ -12,7 +12,10 @@ use crate::protocol::{Action, Cards, Cost, Slot, Step, Suit};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Card {
     pub suit: Suit,
-    pub face_up: bool,
+}
+
+impl Card {
+    const CLUB: Self = Self { suit: Suit::Club };
 }
 
 /// A step that has just been played, for an observer.
@@ -47,6 +50,8 @@ pub(super) struct Table<'a> {
     setup: &'a Setup<'a>,
     generator: ChaCha8Rng,
     cards: Vec<Option<Card>>,
+    /// By slot: no step moves a face-up card to where a face-down one lay.
+    face_up: Vec<bool>,
     /// The cards that a rotation has picked up.
     hand: Vec<Option<Card>>,
     on_table: Cards,
@@ -60,6 +65,7 @@ impl<'a> Table<'a> {
             setup,
             generator,
             cards: vec![None; setup.slots],
+            face_up: vec![false; setup.slots],
             hand: Vec::new(),
             on_table: Cards::NONE,
             peak: Cards::NONE,
@@ -87,7 +93,7 @@ impl<'a> Table<'a> {
         Ok(Cost::new(self.peak, self.shuffles))
     }
 
-    #[inline]
+    #[inline(always)]
     fn perform(
         &mut self,
         Step { action, slots }: Step<'_>,
@@ -106,9 +112,7 @@ impl<'a> Table<'a> {
             }
             Action::Turn => {
                 for &slot in slots {
-                    if let Some(card) = &mut self.cards[slot as usize] {
-                        card.face_up = true;
-                    }
+                    self.face_up[slot as usize] = true;
                 }
             }
             Action::Align { piles } => self.rotate(slots, piles, self.marked_pile(slots, piles)?),
@@ -134,7 +138,8 @@ impl<'a> Table<'a> {
 
     fn lay(&mut self, slots: &[Slot], faces: &[Suit]) -> Played<()> {
         for (&slot, &suit) in slots.iter().zip(faces) {
-            self.cards[slot as usize] = Some(Card { suit, face_up: false });
+            self.cards[slot as usize] = Some(Card { suit });
+            self.face_up[slot as usize] = false;
         }
         self.on_table += Cards::of(faces);
         self.peak = self.peak.covering(self.on_table);
@@ -160,10 +165,15 @@ impl<'a> Table<'a> {
 
     /// The one pile that shows a club.
     fn marked_pile(&self, slots: &[Slot], piles: u32) -> Played<u32> {
-        let club = Some(Card { suit: Suit::Club, face_up: true });
-        let (mut marked, mut position) = (0, 0);
-        for (at, pile) in (0..piles).zip(slots.chunks(slots.len() / piles as usize)) {
-            let shows = pile.iter().fold(false, |any, &s| any | (self.cards[s as usize] == club));
+        let depth = (slots.len() as u32 / piles) as usize;
+        let shows_club = |&slot: &Slot| {
+            self.face_up[slot as usize] & (self.cards[slot as usize] == Some(Card::CLUB))
+        };
+        let (mut marked, mut position, mut rest) = (0, 0, slots);
+        for at in 0..piles {
+            let pile;
+            (pile, rest) = rest.split_at(depth);
+            let shows = pile.iter().fold(false, |any, slot| any | shows_club(slot));
             marked += usize::from(shows);
             position |= at * u32::from(shows);
         }
@@ -175,8 +185,8 @@ impl<'a> Table<'a> {
     }
 
     fn remove(&mut self, slots: &[Slot]) {
-        let taken = slots.iter().filter_map(|&slot| self.cards[slot as usize].take());
-        let clubs = taken.filter(|card| card.suit == Suit::Club).count() as u64;
+        let taken = slots.iter().map(|&slot| self.cards[slot as usize].take());
+        let clubs = taken.filter(|&card| card == Some(Card::CLUB)).count() as u64;
         self.on_table -= Cards { clubs, hearts: slots.len() as u64 - clubs };
     }
 }

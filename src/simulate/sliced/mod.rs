@@ -6,6 +6,7 @@
 
 mod block;
 mod dice;
+mod inputs;
 mod moves;
 mod rows;
 mod tile;

@@ -43,8 +43,9 @@ impl<S: Simd> Rows<S> {
         self[row][run / RUNS].words[run / 32 % WORDS] >> (run % 32) & 1 == 1
     }
 
-    pub fn set(&mut self, row: u32, run: usize) {
-        self[row][run / RUNS].words[run / 32 % WORDS] |= 1 << (run % 32);
+    /// Sets the bits of `runs` in one word of a row.
+    pub fn set(&mut self, row: u32, word: usize, runs: u32) {
+        self[row][word / WORDS].words[word % WORDS] |= runs;
     }
 
     /// Visits, in order, each of the first `runs` runs whose bit is set.

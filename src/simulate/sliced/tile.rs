@@ -4,6 +4,7 @@ use pulp::Simd;
 
 use super::block::{RUNS, vectorized};
 use super::dice::{Dice, digits_below};
+use super::inputs::Inputs;
 use super::moves;
 use super::rows::Rows;
 use crate::protocol::{Action, Cards, Cost, Form, Scheme, Slot, Step, Suit};
@@ -14,6 +15,7 @@ use crate::simulate::setup::Setup;
 pub(super) struct Tile<'a, S> {
     simd: S,
     setup: &'a Setup<'a>,
+    inputs: Inputs<'a>,
     /// A row for each slot. A set bit is a club.
     table: Rows<S>,
     /// Which slots lie face up. That is the same in all runs.
@@ -42,6 +44,7 @@ pub(super) fn play<S: Simd>(simd: S, mut job: Job<'_>) -> Result<Cost, Stop> {
     let mut tile = Tile {
         simd,
         setup,
+        inputs: Inputs::new(job.inputs, setup.inputs(), job.runs),
         table: Rows::new(simd, setup.slots, width),
         face_up: vec![false; setup.slots],
         dice: Dice::new(simd, &mut job.generator),
@@ -57,7 +60,7 @@ pub(super) fn play<S: Simd>(simd: S, mut job: Job<'_>) -> Result<Cost, Stop> {
     };
     // The walk ends early only when no run is left, and `fault` then says why.
     let _ = setup.protocol.try_for_each_step(|_, step| {
-        tile.perform(step, job.inputs, job.answers);
+        tile.perform(step, job.answers);
         tile.played += 1;
         job.meter.step(tile.played, job.runs);
         if tile.runs == 0 { Err(()) } else { Ok(()) }
@@ -73,9 +76,13 @@ pub(super) fn play<S: Simd>(simd: S, mut job: Job<'_>) -> Result<Cost, Stop> {
 }
 
 impl<S: Simd> Tile<'_, S> {
-    fn perform(&mut self, Step { action, slots }: Step<'_>, inputs: &[u64], answers: &mut [u64]) {
+    fn perform(&mut self, Step { action, slots }: Step<'_>, answers: &mut [u64]) {
         match action {
-            Action::Input(input) => self.lay_input(input, slots, inputs),
+            Action::Input(input) => {
+                let form = self.setup.input_form(input);
+                self.inputs.lay(input, form, slots, &mut self.table);
+                self.count_laid(form.cards());
+            }
             Action::Place(faces) => {
                 vectorized!(self.simd, {
                     for (&slot, &face) in slots.iter().zip(faces) {
@@ -108,24 +115,6 @@ impl<S: Simd> Tile<'_, S> {
         for &slot in slots {
             self.face_up[slot as usize] = face_up;
         }
-    }
-
-    fn lay_input(&mut self, input: u32, slots: &[Slot], inputs: &[u64]) {
-        let form = self.setup.input_form(input);
-        for &slot in slots {
-            self.table.fill(slot, false);
-        }
-        // Runs that only pad the last block hold 0, so that they pass the same checks.
-        let given = inputs.iter().skip(input as usize).step_by(self.setup.inputs());
-        let values = given.copied().chain(std::iter::repeat(0));
-        for (run, value) in (0..self.table.width * RUNS).zip(values) {
-            let mut first = 0;
-            for (row, digit) in form.rows().iter().zip(form.digits(value)) {
-                self.table.set(slots[first + digit as usize], run);
-                first += row.get() as usize;
-            }
-        }
-        self.count_laid(form.cards());
     }
 
     fn rotate(&mut self, slots: &[Slot], piles: u32) {

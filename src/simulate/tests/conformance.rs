@@ -35,6 +35,22 @@ fn every_encoding_is_laid_and_read_back() {
     }
 }
 
+#[test]
+fn many_inputs_each_reach_their_own_cards() {
+    let port = |at: u64| format!("x{at} crt {}\n", slots(5 * at..5 * at + 5));
+    let steps =
+        iproduct!(["input", "output"], 0..19).map(|(step, at)| format!("{step} {}", port(at)));
+    let echo = protocol(6, [38, 57], &steps.collect::<String>());
+    for player in players() {
+        let simulator = player.simulator(&echo);
+        let totals = simulator.stream(simulator.random_rows(1001), |batch| {
+            assert!(batch.answers == batch.inputs, "{player:?}");
+            Ok(())
+        });
+        assert_eq!(totals.unwrap().runs, 1001);
+    }
+}
+
 /// The cut that subtracts a from b, with 0 to 2 face-up hearts on each pile as well.
 #[test]
 fn shift_and_align_subtract_for_any_number_of_piles() {

@@ -1,0 +1,84 @@
+//! Turns the runs' input values into rows of cards.
+
+use pulp::Simd;
+
+use super::block::RUNS;
+use super::rows::Rows;
+use crate::protocol::{Form, Slot};
+
+/// The values in a cache line. Inputs are copied out so many at a time, since those of one run lie
+/// together and each would otherwise fetch the line again.
+const GROUP: usize = 8;
+
+/// Up to this modulus, it is quicker to encode each value of the ring than that of each run.
+const FEW_VALUES: usize = 32;
+
+pub(super) struct Inputs<'a> {
+    /// Run after run.
+    values: &'a [u64],
+    inputs: usize,
+    /// The runs and those that pad the last block. The latter hold 0, and so pass the same checks.
+    lanes: usize,
+    group: Option<usize>,
+    /// The group's values, input after input.
+    columns: Vec<u64>,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn new(values: &'a [u64], inputs: usize, runs: usize) -> Self {
+        let lanes = runs.next_multiple_of(RUNS);
+        Self { values, inputs, lanes, group: None, columns: vec![0; inputs.min(GROUP) * lanes] }
+    }
+
+    fn column(&mut self, input: usize) -> &[u64] {
+        let group = input / GROUP;
+        if self.group.replace(group) != Some(group) {
+            let wanted = group * GROUP..self.inputs.min((group + 1) * GROUP);
+            // A few runs at a time, so that both their lines and the columns' stay in the cache.
+            for (at, runs) in self.values.chunks(GROUP * self.inputs).enumerate() {
+                for (column, input) in self.columns.chunks_mut(self.lanes).zip(wanted.clone()) {
+                    let runs = runs.chunks_exact(self.inputs);
+                    for (value, run) in column[at * GROUP..].iter_mut().zip(runs) {
+                        *value = run[input];
+                    }
+                }
+            }
+        }
+        &self.columns[input % GROUP * self.lanes..][..self.lanes]
+    }
+
+    pub fn lay<S: Simd>(&mut self, input: u32, form: &Form, slots: &[Slot], table: &mut Rows<S>) {
+        for &slot in slots {
+            table.fill(slot, false);
+        }
+        let column = self.column(input as usize);
+        if form.modulus.get() > FEW_VALUES as u128 {
+            for (run, &value) in column.iter().enumerate() {
+                clubs(form, slots, value)
+                    .for_each(|slot| table.set(slot, run / 32, 1 << (run % 32)));
+            }
+            return;
+        }
+        let ring = 0..=form.modulus.largest();
+        let encodings: Vec<Vec<Slot>> = ring.map(|v| clubs(form, slots, v).collect()).collect();
+        for (word, values) in column.chunks_exact(32).enumerate() {
+            let mut runs_with = [0u32; FEW_VALUES];
+            for (run, &value) in values.iter().enumerate() {
+                runs_with[value as usize] |= 1 << run;
+            }
+            for (clubs, runs) in encodings.iter().zip(runs_with) {
+                clubs.iter().for_each(|&slot| table.set(slot, word, runs));
+            }
+        }
+    }
+}
+
+/// The slots that hold a club when `value` is laid.
+fn clubs(form: &Form, slots: &[Slot], value: u64) -> impl Iterator<Item = Slot> {
+    let mut next_row = 0;
+    form.rows().iter().zip(form.digits(value)).map(move |(row, digit)| {
+        let club = slots[next_row + digit as usize];
+        next_row += row.get() as usize;
+        club
+    })
+}

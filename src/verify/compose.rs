@@ -69,7 +69,7 @@ fn check(compiled: &Compiled, subject: &Subject<'_>) -> Result<Verification, Fau
     }
     let equal = "the optimised circuit equals the source";
     match compared {
-        Cases::All { count, .. } => report.proved.push(format!("{equal} (all {count} inputs)")),
+        Cases::All { count, .. } => report.proved.push(format!("{equal} (on all inputs: {count})")),
         Cases::Listed(cases) => {
             report.tried.push(format!("{equal} (only on {} seeded random inputs)", cases.len()));
         }

@@ -1,7 +1,6 @@
 //! The methods `exhaustive` and `sampled`, which follow a whole protocol's steps.
 
 use super::examine::{Coverage, Examination};
-use super::play::PLAYS_A_CASE;
 use super::report::{FunctionTable, count};
 use super::subject::Subject;
 use super::{Method, Verification};
@@ -61,8 +60,7 @@ pub(super) fn report(subject: &Subject<'_>, examination: Examination) -> Verific
                 format!("{playable} (only for them)"),
             ];
         }
-        Coverage::Plays => {
-            let plays = cases.len() * PLAYS_A_CASE;
+        Coverage::Plays(plays) => {
             report.tried = vec![
                 format!("{correct} (only {plays} plays with seeded shuffles, on {inputs})"),
                 "privacy was NOT tested: the shuffles have too many outcomes to follow".into(),

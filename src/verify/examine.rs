@@ -19,8 +19,8 @@ const SAMPLES: [usize; 3] = [256, 16, 4];
 const SAMPLE_WORK: u64 = 1 << 28;
 const SAMPLE_WORK_A_SLOT: u64 = 256;
 
-/// The most cases that are played when no sample can be followed exactly.
-const PLAYED_CASES: usize = 512;
+/// The fewest and the most plays, when no sample can be followed exactly.
+const PLAYS: (usize, usize) = (8, 1024);
 
 /// How much may be spent on following every input.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +36,7 @@ pub(super) enum Coverage {
     /// Every outcome for some inputs, of which so many were compared with another for privacy.
     Sample { compared: usize },
     /// Single plays, which say nothing of privacy.
-    Plays,
+    Plays(usize),
 }
 
 pub(super) struct Examination {
@@ -72,11 +72,12 @@ pub(super) fn by_sample(subject: &Subject<'_>, purpose: Purpose) -> Examination 
         exactly(subject, purpose, Cases::sample(&rings, most.min(size)), Work(work))
     };
     SAMPLES.iter().find_map(exact).unwrap_or_else(|| {
-        let affordable = (SAMPLE_WORK / (16 * length)) as usize;
-        let cases = Cases::sample(&rings, affordable.clamp(4, PLAYED_CASES).min(most));
+        let plays = ((SAMPLE_WORK / (8 * length)) as usize).clamp(PLAYS.0, PLAYS.1);
+        // Each case comes twice, so that an answer which depends on the shuffles can show.
+        let cases = Cases::sample(&rings, most.min(plays / 2));
         let mut judge = Judge::new(subject, &cases, purpose);
-        let outcome = play::play_each_case(&mut judge).map(|()| judge.findings);
-        Examination { coverage: Coverage::Plays, cases, outcome }
+        let outcome = play::play_cases(&mut judge, plays).map(|()| judge.findings);
+        Examination { coverage: Coverage::Plays(plays), cases, outcome }
     })
 }
 

@@ -11,14 +11,12 @@ use super::judge::Judge;
 use crate::protocol::file::{Rules, SlotState};
 use crate::protocol::{Action, Cards, Slot, Step, Suit};
 
-/// Twice, so that an answer which depends on the shuffles can show even without a claim.
-pub(super) const PLAYS_A_CASE: usize = 2;
-
-pub(super) fn play_each_case(judge: &mut Judge<'_>) -> Result<(), Fault> {
+/// Plays the cases in turn, round and round.
+pub(super) fn play_cases(judge: &mut Judge<'_>, plays: usize) -> Result<(), Fault> {
     let mut rng = seeded_rng();
     let mut table = vec![Suit::Heart; judge.subject.slots as usize];
-    (0..judge.cases.len() * PLAYS_A_CASE)
-        .try_for_each(|turn| play(judge, turn / PLAYS_A_CASE, &mut table, &mut rng))
+    let mut cases = (0..judge.cases.len()).cycle().take(plays);
+    cases.try_for_each(|case| play(judge, case, &mut table, &mut rng))
 }
 
 fn play(

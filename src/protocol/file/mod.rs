@@ -2,6 +2,7 @@
 
 mod read;
 mod rules;
+mod statement;
 #[cfg(test)]
 mod tests;
 mod write;

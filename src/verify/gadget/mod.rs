@@ -14,7 +14,6 @@ use self::netlist::{Logic, Netlist};
 use super::Fault;
 use super::examine::{self, Coverage, Effort, Examination};
 use super::judge::{Findings, Purpose};
-use super::play::PLAYS_A_CASE;
 use super::subject::{Claim, Named, Subject};
 use crate::protocol::file::{Rules, SlotState};
 use crate::protocol::{Action, Cards, Form, Gadget, Holding, Instruction, Routine, Step};
@@ -84,7 +83,7 @@ impl Prover {
         Ok(match coverage {
             Coverage::Everything => GadgetProof::Enumerated,
             Coverage::Sample { .. } => GadgetProof::Sampled { tried: cases.len() },
-            Coverage::Plays => GadgetProof::Played { tried: cases.len() * PLAYS_A_CASE },
+            Coverage::Plays(tried) => GadgetProof::Played { tried },
         })
     }
 

@@ -1,0 +1,100 @@
+//! Lines and their words, with errors that name the line.
+
+use itertools::Itertools;
+
+use super::{comment_words, is_name, lines, split_comment};
+use crate::error::{Error, ErrorKind, Result};
+use crate::protocol::Suit;
+
+/// The most characters of a bad word that a message repeats.
+const QUOTED_CHARACTERS: usize = 40;
+
+/// A line that is not blank.
+pub(super) struct Statement<'a> {
+    pub line: u32,
+    pub keyword: &'a str,
+    pub rest: &'a str,
+    /// The paragraphs of the comment lines since the statement before.
+    pub comments: Vec<String>,
+}
+
+pub(super) fn statements(text: &str) -> impl Iterator<Item = Statement<'_>> {
+    let mut comments = Vec::new();
+    let mut paragraph = String::new();
+    lines(text).zip(1..).filter_map(move |(text, line)| {
+        let (code, comment) = split_comment(text);
+        let (keyword, rest) = first_word(code);
+        let comment = comment.filter(|_| keyword.is_empty()).unwrap_or("").trim_start_matches('#');
+        let before = paragraph.len();
+        for word in comment_words(comment) {
+            paragraph.extend([if paragraph.is_empty() { "" } else { " " }, word]);
+        }
+        if paragraph.len() == before && before > 0 {
+            comments.push(std::mem::take(&mut paragraph));
+        }
+        (!keyword.is_empty()).then(|| Statement {
+            line,
+            keyword,
+            rest,
+            comments: std::mem::take(&mut comments),
+        })
+    })
+}
+
+pub(super) fn first_word(text: &str) -> (&str, &str) {
+    let text = text.trim();
+    text.split_once(char::is_whitespace).unwrap_or((text, ""))
+}
+
+pub(super) fn quote(word: &str) -> String {
+    let mut shown: String = word.chars().take(QUOTED_CHARACTERS).collect();
+    if shown.len() < word.len() {
+        shown.push_str("...");
+    }
+    if word.is_empty() { "nothing".into() } else { format!("`{}`", shown.escape_debug()) }
+}
+
+impl Statement<'_> {
+    pub fn unreadable(&self, cause: impl std::fmt::Display) -> Error {
+        Error::input(format!("line {}: {cause}", self.line))
+    }
+
+    pub fn expected(&self, what: &str, found: &str) -> Error {
+        self.unreadable(format!("expected {what}, found {}", quote(found)))
+    }
+
+    pub fn broken(&self, rule: String) -> Error {
+        Error::new(ErrorKind::Protocol, format!("line {}: illegal step: {rule}", self.line))
+    }
+
+    pub fn number(&self, word: &str, what: &str) -> Result<u128> {
+        if word.is_empty() || !word.bytes().all(|byte| byte.is_ascii_digit()) {
+            return Err(self.expected(what, word));
+        }
+        word.parse()
+            .map_err(|_| self.unreadable(format!("{} is too large for {what}", quote(word))))
+    }
+
+    pub fn name(&self, word: &str) -> Result<String> {
+        if !is_name(word) {
+            return Err(self.expected("a name without `|` or `:`", word));
+        }
+        Ok(word.to_owned())
+    }
+
+    /// One face for each of `count` slots.
+    pub fn faces(&self, text: &str, count: usize) -> Result<Vec<Suit>> {
+        let face = |letter: char| match letter {
+            'C' => Ok(Suit::Club),
+            'H' => Ok(Suit::Heart),
+            _ => Err(self.expected("the face C or H", letter.encode_utf8(&mut [0; 4]))),
+        };
+        let faces: Vec<Suit> =
+            text.chars().filter(|c| !c.is_whitespace()).map(face).try_collect()?;
+        if faces.len() != count {
+            let rule = format!("each slot takes one face (slots: {count}, faces: {})", faces.len());
+            return Err(self.broken(rule));
+        }
+        Ok(faces)
+    }
+}

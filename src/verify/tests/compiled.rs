@@ -67,6 +67,20 @@ fn large_random_circuits_are_proved_from_their_gadgets() {
 }
 
 #[test]
+fn wide_random_circuits_are_proved_from_one_bit_parts() {
+    for seed in seeds(8) {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let power = 1u128 << rng.random_range(11..=64);
+        let n = *[power, power - 1, rng.random_range(power / 2..power)].choose(rng).unwrap();
+        let circuit = Circuit::random(seed, n, 3, rng.random_range(1..6));
+        let options =
+            Options { scheme: Some(Scheme::Binary), level: Level::Best, ..random_options(rng) };
+        let report = composed(&compile(&circuit, &options).unwrap(), &circuit);
+        assert_eq!((report.fault(), report.method()), (None, Method::Compositional), "seed {seed}");
+    }
+}
+
+#[test]
 fn every_protocol_of_the_papers_table_2_is_proved_exhaustively() {
     let operations = ["output f = a; output g = a", "a + b", "a * b"];
     for (n, scheme, text) in iproduct!([6, 10, 12, 14, 15, 18, 20], Scheme::ALL, operations) {

@@ -66,7 +66,7 @@ impl Prover {
         let subject = subject(gadget, &gadget.operands, &gadget.results, !gadget.claims.is_empty());
         let enumerate = |effort| examine::exhaustively(&subject, Purpose::Verify, effort);
         let mut examination = None;
-        if !gadget.body.callees().is_empty() {
+        if gadget.operands.iter().all(is_in_bits) {
             examination = enumerate(BEFORE_SPLITTING);
             // Without a claim, nothing would show that bits spell a value below the modulus.
             if examination.is_none()

@@ -76,7 +76,11 @@ fn wide_random_circuits_are_proved_from_one_bit_parts() {
         let options =
             Options { scheme: Some(Scheme::Binary), level: Level::Best, ..random_options(rng) };
         let report = composed(&compile(&circuit, &options).unwrap(), &circuit);
-        assert_eq!((report.fault(), report.method()), (None, Method::Compositional), "seed {seed}");
+        assert_eq!(
+            (report.fault(), report.method()),
+            (None, Method::Compositional),
+            "seed {seed}, Z/{n}\n{report}"
+        );
     }
 }
 
@@ -99,7 +103,7 @@ fn every_protocol_of_the_papers_table_2_is_proved_exhaustively() {
 #[test]
 fn wide_sums_are_proved_and_wide_products_tried() {
     for n in [1 << 64, (1 << 61) - 1] {
-        for (text, tried) in [("a + b", 0), ("a - b", 0), ("2a + 7", 0), ("a * b", 1)] {
+        for (text, tried) in [("a + b", 0), ("a - b", 0), ("2a + 7", 0), ("4a", 0), ("a * b", 1)] {
             let circuit = circuit(text, n);
             let report =
                 verify(&compiled(&circuit, Scheme::Binary, Level::Best), &circuit).unwrap();

@@ -1,4 +1,29 @@
-//! Compiles polynomials over Z/nZ into protocols for two kinds of playing cards.
+//! Compiles polynomials over Z/nZ into protocols that people can perform with two kinds of playing
+//! cards, learning nothing about each other's inputs.
+//!
+//! [`Circuit::parse`] reads polynomials, [`compile`] turns them into a [`Protocol`] with as few
+//! cards as it can find, [`Protocol::run`] plays that on simulated cards, and [`verify`] proves it
+//! correct and private.
+//!
+//! ```
+//! use polycard::{Circuit, Method, Modulus, Options, compile, verify};
+//!
+//! let circuit = Circuit::parse("a*b + c", Some(Modulus::new(6)?))?;
+//!
+//! let compiled = compile(&circuit, &Options::default())?;
+//! assert_eq!(compiled.cost().cards(), 17);
+//!
+//! let run = compiled.protocol().run(&[4, 5, 3], None)?;
+//! assert_eq!(run.values, [5]);
+//!
+//! let verification = verify(&compiled, &circuit)?;
+//! assert!(verification.is_ok());
+//! assert_eq!(verification.method(), Method::Exhaustive);
+//! # Ok::<(), polycard::Error>(())
+//! ```
+//!
+//! [`Protocol::parse`] and [`Protocol::write_cards`] read and write the `.cards` format, and
+//! [`verify_protocol`] checks a protocol that someone wrote by hand.
 
 mod circuit;
 mod cli;

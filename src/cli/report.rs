@@ -5,8 +5,9 @@ use std::fmt;
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use crate::compile::Compiled;
+use crate::compile::{Compiled, Level};
 use crate::protocol::{Cost, Port, Protocol, Scheme};
+use crate::words::counted;
 
 /// The most values that the text names at the peak; the JSON has them all.
 const VALUES_SHOWN: usize = 12;
@@ -75,13 +76,19 @@ impl fmt::Display for Report<'_> {
             write!(f, ", level {}", compiled.level)?;
         }
         let Cost { clubs, hearts, shuffles } = self.cost;
-        let [c, h] = [clubs, hearts].map(|count| if count == 1 { "" } else { "s" });
-        write!(f, "\ncards     {} ({clubs} club{c}, {hearts} heart{h})", self.cost.cards())?;
-        let Some(Compiled { lower_bound, search_complete, peak, .. }) = self.compiled else {
+        let (clubs, hearts) = (counted(clubs, "club"), counted(hearts, "heart"));
+        write!(f, "\ncards     {} ({clubs}, {hearts})", self.cost.cards())?;
+        let Some(Compiled { level, lower_bound, search_complete, peak, .. }) = self.compiled else {
             return writeln!(f, "\nshuffles  {shuffles}");
         };
         writeln!(f, "; lower bound {lower_bound}\nshuffles  {shuffles}")?;
-        writeln!(f, "search    {}", if *search_complete { "complete" } else { "not complete" })?;
+        if *level == Level::Best {
+            writeln!(
+                f,
+                "search    {}",
+                if *search_complete { "complete" } else { "not complete" }
+            )?;
+        }
         match peak.operation {
             0 => write!(f, "peak      {}", peak.description)?,
             at => write!(f, "peak      operation {at}: {}", peak.description)?,

@@ -54,5 +54,5 @@ pub use compile::{Compiled, Level, Objective, Options, compile};
 pub use error::{Error, ErrorKind, Result};
 pub use protocol::{Cost, Protocol, Scheme};
 pub use ring::Modulus;
-pub use simulate::*;
-pub use verify::*;
+pub use simulate::{Engine, Run, RunOptions};
+pub use verify::{Fault, Method, Verification, verify, verify_protocol};

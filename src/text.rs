@@ -15,11 +15,6 @@ pub(crate) const FILE_BYTES: usize = 256 << 20;
 
 const CHUNK_BYTES: u64 = 64 << 10;
 
-/// The text of a whole file.
-pub(crate) fn decode(bytes: impl AsRef<[u8]>) -> Result<String> {
-    read(bytes.as_ref())
-}
-
 /// The text of a whole stream, refused as soon as it passes [`FILE_BYTES`].
 pub(crate) fn read(source: impl Read) -> Result<String> {
     let mut decoder = Decoder::new(source);
@@ -221,6 +216,10 @@ impl<R: Read> Read for Decoder<R> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    fn decode(bytes: impl AsRef<[u8]>) -> Result<String> {
+        read(bytes.as_ref())
+    }
     use crate::error::ErrorKind;
 
     fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde_json::{Map, Value, json};
 
 use super::options::{CompileFlags, LevelChoice, ObjectiveChoice, SchemeChoice};
+use super::progress::Progress;
 use super::report::counts_json;
-use super::run::progress::Progress;
 use super::source::SourceArgs;
 use super::{Outcome, output};
 use crate::compile::Level;

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use serde_json::Value;
 
 use super::options::CompileFlags;
+use super::progress::{self, Progress};
 use super::report::Report;
-use super::run::progress::{self, Progress};
 use super::source::{Source, SourceArgs};
 use super::{Outcome, output};
 use crate::compile::{Compiled, compile};
@@ -67,13 +67,7 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
     let _progress = Progress::spinner("compiling");
     match &source {
         Source::Protocol(protocol) => {
-            if args.flags != CompileFlags::default() {
-                return Err(Error::input("a .cards file takes no option for compiling"));
-            }
-            if let Some(other) = args.modulus.filter(|&given| given != protocol.modulus) {
-                let own = protocol.modulus;
-                return Err(Error::input(format!("the file is over Z/{own}, not Z/{other}")));
-            }
+            args.flags.check_for_file(protocol, args.modulus)?;
             args.write(protocol, None, &Report::of_file(protocol, measure(protocol)?))
         }
         Source::Circuit(_) => {
@@ -122,10 +116,6 @@ impl Args {
             Some(_) => Ink { ascii: self.ascii, colour: false },
             None => Ink::for_stdout(self.ascii),
         };
-        // Writing a file can take as long as compiling, but a sign would garble printed text.
-        if self.file().is_none() {
-            progress::clear();
-        }
         if !self.json || self.file().is_some() {
             output::write_to(self.file(), |out| match (self.format(), compiled) {
                 (Format::Cards, _) => Ok(protocol.write_cards(out)?),

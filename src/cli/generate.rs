@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
+use super::progress::Progress;
 use super::{Outcome, output};
 use crate::error::Result;
 use crate::ring::Modulus;
@@ -42,6 +43,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> Result<Outcome> {
+    let _progress = Progress::spinner("writing");
     output::write_to(args.output.as_deref(), |out| {
         Ok(args.family.write(args.size, args.modulus, args.seed, out)?)
     })?;

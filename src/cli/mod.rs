@@ -6,6 +6,7 @@ mod completions;
 mod generate;
 mod options;
 mod output;
+mod progress;
 mod report;
 mod run;
 mod source;

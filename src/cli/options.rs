@@ -4,7 +4,9 @@ use clap::ValueEnum;
 use clap::builder::PossibleValue;
 
 use crate::compile::{Level, Objective, Options};
-use crate::protocol::Scheme;
+use crate::error::{Error, Result};
+use crate::protocol::{Protocol, Scheme};
+use crate::ring::Modulus;
 
 /// A scheme, or `None` for `auto`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +67,20 @@ pub(super) struct CompileFlags {
 }
 
 impl CompileFlags {
+    /// A `.cards` file is taken as it is written, so these flags or another `-n` would be ignored.
+    pub fn check_for_file(&self, protocol: &Protocol, modulus: Option<Modulus>) -> Result<()> {
+        let own = protocol.modulus();
+        if *self != Self::default() {
+            Err(Error::input(
+                "a .cards file is already compiled, so it takes no option for compiling",
+            ))
+        } else if let Some(asked) = modulus.filter(|&asked| asked != own) {
+            Err(Error::input(format!("this .cards file is over Z/{own}, not Z/{asked}")))
+        } else {
+            Ok(())
+        }
+    }
+
     pub fn options(&self) -> Options {
         Options {
             scheme: self.scheme.and_then(|choice| choice.0),

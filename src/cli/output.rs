@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, StdoutLock, Write};
 use std::path::{Path, PathBuf};
 
+use super::progress;
 use crate::error::{Error, ErrorKind, Result};
 
 const BUFFER_BYTES: usize = 64 << 10;
@@ -18,6 +19,7 @@ pub(super) fn stdout() -> BufWriter<StdoutLock<'static>> {
 
 /// Says something on standard error. With that gone, there is nobody left to tell.
 pub(super) fn warn(warning: &str) {
+    progress::clear();
     let _ = writeln!(io::stderr(), "warning: {warning}");
 }
 
@@ -29,7 +31,7 @@ pub(super) fn write_to(
     write: impl FnOnce(&mut dyn Write) -> Result<()>,
 ) -> Result<()> {
     let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-        return write_buffered(io::stdout().lock(), write);
+        return write_stdout(write);
     };
     write_file(path, write).map_err(|error| match error.kind() {
         ErrorKind::Io if !error.is_closed_pipe() => {
@@ -37,6 +39,12 @@ pub(super) fn write_to(
         }
         _ => error,
     })
+}
+
+/// A sign of progress would garble printed text, so it is wiped first.
+fn write_stdout(write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    progress::clear();
+    write_buffered(io::stdout().lock(), write)
 }
 
 fn write_buffered(out: impl Write, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
@@ -48,7 +56,7 @@ fn write_buffered(out: impl Write, write: impl FnOnce(&mut dyn Write) -> Result<
 fn write_file(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let target = follow_links(path)?;
     if ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1"].map(Path::new).contains(&target.as_path()) {
-        return write_buffered(io::stdout().lock(), write);
+        return write_stdout(write);
     }
     // Opening the old file also shows that it may be written, which a rename would not ask.
     let old = match File::options().append(true).open(&target) {

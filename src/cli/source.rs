@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use super::output;
+use super::progress::Progress;
 use crate::circuit::Circuit;
 use crate::error::{Error, ErrorKind, Result};
 use crate::protocol::Protocol;
@@ -97,6 +98,7 @@ impl Source {
     }
 
     fn parse(text: String, name: Option<String>, format: Option<InputFormat>) -> Result<Self> {
+        let _progress = Progress::spinner("reading");
         let format = match format.or_else(|| looks_like_cards(&text).then_some(InputFormat::Cards))
         {
             None => None,

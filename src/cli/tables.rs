@@ -1,6 +1,7 @@
 //! `polycard tables`.
 
 use super::compare::{Layout, rows_json};
+use super::progress::Progress;
 use super::{Outcome, output};
 use crate::error::Result;
 use crate::render;
@@ -13,6 +14,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> Result<Outcome> {
+    let _progress = Progress::spinner("compiling");
     let rows = render::paper_rows()?;
     output::write_to(None, |out| match args.layout.json {
         true => Ok(writeln!(out, "{}", rows_json(&rows))?),

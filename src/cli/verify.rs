@@ -7,6 +7,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::options::CompileFlags;
+use super::progress::Progress;
 use super::report::Report;
 use super::source::{self, Source, SourceArgs};
 use super::{Outcome, output};
@@ -49,22 +50,17 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
         }
         Err(refusal) => Err(refusal),
         Ok(Source::Protocol(protocol)) => {
-            if args.flags != CompileFlags::default() {
-                return Err(Error::input(
-                    "a .cards file is already compiled, so the options for compiling do not apply",
-                ));
-            }
-            let own = protocol.modulus();
-            if let Some(asked) = args.modulus.filter(|&asked| asked != own) {
-                return Err(Error::input(format!("the protocol is over Z/{own}, not Z/{asked}")));
-            }
-            let verification = verify_protocol(&protocol, args.claim(own)?.as_ref())?;
+            args.flags.check_for_file(&protocol, args.modulus)?;
+            let claim = args.claim(protocol.modulus())?;
+            let _progress = Progress::spinner("verifying");
+            let verification = verify_protocol(&protocol, claim.as_ref())?;
             let report = verification.cost.map(|cost| Report::of_file(&protocol, cost));
             args.print(&verification, report)
         }
         Ok(source) => {
             let circuit = source.circuit(args.modulus)?;
             let claim = args.claim(circuit.modulus())?;
+            let _progress = Progress::spinner("compiling and verifying");
             let compiled = compile(&circuit, &args.flags.options())?;
             let verification = verify(&compiled, claim.as_ref().unwrap_or(&circuit))?;
             args.print(&verification, Some(Report::of_compiled(&compiled)))

@@ -46,7 +46,7 @@ pub enum Objective {
     Shuffles,
 }
 
-/// What to ask of [`compile`]. Start from `Options::default()` and set fields.
+/// What to ask of [`compile`](crate::compile()). Start from `Options::default()` and set fields.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Options {

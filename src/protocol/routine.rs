@@ -165,6 +165,7 @@ impl Routine {
     }
 
     /// The distinct gadgets that this routine calls directly.
+    #[cfg(test)]
     pub fn callees(&self) -> &[Arc<Gadget>] {
         &self.callees
     }

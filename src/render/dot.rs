@@ -5,11 +5,11 @@ use std::io::Write;
 use itertools::Itertools;
 
 use super::escape;
-use super::story::counted;
 use crate::compile::Compiled;
 use crate::error::{Error, Result};
 use crate::protocol::{Action, Form, Formula, Instruction, Protocol, Step};
 use crate::schedule::Wire;
+use crate::words::counted;
 
 /// Operations, inputs and outputs together. Nobody can read more, and layout gets very slow.
 const NODES: usize = 1_000;

@@ -36,4 +36,4 @@ pub(crate) use emit::emit;
 pub(crate) use plan::{Operation, Schedule};
 pub(crate) use search::{Scope, Search};
 
-pub(crate) use crate::optimize::{ValueId, Wire};
+pub(crate) use crate::optimize::Wire;

@@ -20,7 +20,7 @@ const FORMATS: [Option<Format>; 8] = [
 
 /// Reads a circuit in the format and over the modulus that the text's length picks.
 pub fn circuit(bytes: &[u8]) {
-    let Ok(text) = text::decode(bytes) else { return };
+    let Ok(text) = text::read(bytes) else { return };
     assert!(!text.contains(['\r', '\0']));
     let _ = text.parse::<Modulus>();
     let format = FORMATS[bytes.len() % FORMATS.len()];

@@ -1,7 +1,6 @@
 //! `polycard run`.
 
 mod once;
-pub(super) mod progress;
 mod random;
 mod rows;
 mod subject;

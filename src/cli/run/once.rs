@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::progress::Progress;
 use super::subject::{Subject, values_json, values_text};
 use super::{Args, EngineChoice};
+use crate::cli::progress::Progress;
 use crate::cli::{Outcome, output};
 use crate::error::{Error, ErrorKind, Result};
 use crate::protocol::{Protocol, Suit};

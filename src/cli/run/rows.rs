@@ -5,8 +5,9 @@ use std::path::Path;
 
 use serde_json::json;
 
+use super::Args;
 use super::subject::{Subject, values_json, watch};
-use super::{Args, progress};
+use crate::cli::progress;
 use crate::cli::{Outcome, output, source};
 use crate::error::Result;
 use crate::simulate::{AllRows, RowSource, Simulator};

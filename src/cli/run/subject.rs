@@ -4,9 +4,8 @@ use itertools::Itertools;
 use serde_json::Value;
 
 use super::Args;
-use super::progress::Progress;
 use crate::circuit::Circuit;
-use crate::cli::options::CompileFlags;
+use crate::cli::progress::Progress;
 use crate::cli::report::Report;
 use crate::cli::source::Source;
 use crate::compile::{Compiled, compile};
@@ -44,14 +43,7 @@ impl Subject {
             return Ok(Self { origin: Origin::Circuit(Box::new(circuit)), inputs, outputs });
         };
         let modulus = protocol.modulus;
-        if args.flags != CompileFlags::default() {
-            return Err(Error::input(
-                "a .cards file is played as it is written, so it takes no option for compiling",
-            ));
-        } else if let Some(other) = args.modulus.filter(|&given| given != modulus) {
-            let message = format!("this .cards file is over Z/{modulus}, not Z/{other}");
-            return Err(Error::input(message));
-        }
+        args.flags.check_for_file(&protocol, args.modulus)?;
         let inputs = Fields::of_names(protocol.inputs.iter().map(|port| &port.name), modulus);
         let outputs = protocol.outputs.iter().map(|port| &port.name);
         let results = protocol.results.iter().map(|result| &result.name);

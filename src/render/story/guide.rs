@@ -6,9 +6,10 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::words::{list, ordered_places};
-use super::{Axis, Lines, Move, Story, counted, symbols};
+use super::{Axis, Lines, Move, Story, symbols};
 use crate::protocol::{Form, Scheme};
 use crate::ring::from_residues;
+use crate::words::counted;
 
 /// Rings up to this size get a table of all their values; larger ones get examples.
 const VALUES_LISTED: u64 = 20;

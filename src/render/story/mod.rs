@@ -12,7 +12,7 @@ use std::ops::Range;
 
 pub(super) use guide::{Block, Section, row_names};
 pub(super) use matrix::{Axis, Lines, Matrix};
-pub(super) use words::{counted, name_suits, symbol, symbols};
+pub(super) use words::{name_suits, symbol, symbols};
 
 use crate::error::{Error, Result};
 use crate::protocol::{Action, Form, Port, Protocol, Slot, Suit};

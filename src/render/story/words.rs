@@ -7,6 +7,7 @@ use itertools::Itertools;
 
 use super::{Axis, Frame, Lines, Matrix, Move, Story};
 use crate::protocol::{Cards, Slot, Suit};
+use crate::words::counted;
 
 impl Story<'_> {
     /// What to do before the step, if it lays a new matrix. A drawing must follow.
@@ -159,11 +160,6 @@ pub(super) fn list(items: impl IntoIterator<Item = impl Display>) -> String {
         [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
         _ => items.concat(),
     }
-}
-
-/// "1 card" or "2 cards".
-pub(crate) fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// "1 club and 2 hearts".

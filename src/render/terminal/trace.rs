@@ -8,7 +8,8 @@ use super::page::{Glyph, Page};
 use super::{Ink, LIMIT};
 use crate::error::Result;
 use crate::protocol::{Cards, Protocol, Slot, Suit};
-use crate::render::story::{Frame, Lie, Move, Story, counted, name_suits, symbols};
+use crate::render::story::{Frame, Lie, Move, Story, name_suits, symbols};
+use crate::words::counted;
 
 /// The flags that go with a `--trace` flag.
 #[derive(clap::Args, Clone, Copy, Debug, Default)]

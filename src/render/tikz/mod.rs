@@ -11,9 +11,10 @@ use picture::Face;
 pub(crate) use range::StepRange;
 
 use super::escape;
-use super::story::{Block, Frame, Lie, Limit, Matrix, Move, Section, Story, counted, row_names};
+use super::story::{Block, Frame, Lie, Limit, Matrix, Move, Section, Story, row_names};
 use crate::error::{Error, Result};
 use crate::protocol::{Instruction, Port, Protocol, Slot, Suit};
+use crate::words::counted;
 
 /// The steps in one document: about a hundred pages.
 const LIMIT: Limit = Limit { medium: "TikZ", steps: 500, cards: 500 };

@@ -16,7 +16,7 @@ static SHOWING: Mutex<Option<(Sender<()>, JoinHandle<()>)>> = Mutex::new(None);
 
 /// Shows a sign until it is dropped, until [`clear`] is called, or until another takes its place.
 #[must_use = "the sign is wiped when this is dropped"]
-pub(in crate::cli) struct Progress(());
+pub(super) struct Progress(());
 
 impl Progress {
     /// For work that cannot say how far it is.
@@ -77,7 +77,7 @@ impl Drop for Progress {
 }
 
 /// Wipes any sign. Call it before writing anything else to the terminal.
-pub(in crate::cli) fn clear() {
+pub(super) fn clear() {
     if let Some((stop, thread)) = showing().take() {
         drop(stop);
         // A sign that could not be drawn is no reason to fail the work.

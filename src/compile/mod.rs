@@ -12,16 +12,20 @@ use plans::Plans;
 
 use crate::circuit::Circuit;
 use crate::error::{Error, ErrorKind, Result};
-use crate::protocol::{Cost, Protocol, Scheme};
+use crate::protocol::{Cost, Form, Protocol, Scheme};
 use crate::schedule::{self, Peak, Schedule};
 use crate::words::counted;
 
 /// Without a budget, a plan may take this many times the fewest shuffles found in its scheme.
 const DEFAULT_SHUFFLE_FACTOR: u64 = 10;
 
-/// In a larger circuit, `auto` seeks the fewest cards only in the narrowest scheme that succeeds.
-/// So many values are then held that their width decides.
-const AUTO_NODES: usize = 100_000;
+/// In seeking the fewest cards, `auto` passes over a wider scheme by an estimate past the first
+/// number of nodes, and always past the second.
+const ESTIMATED_NODES: usize = 500;
+const NARROWEST_ONLY_NODES: usize = 100_000;
+
+/// No lean gadget takes more cards to work with than this many values do.
+const WORKING_VALUES: u64 = 3;
 
 /// A compiled protocol, with what it costs.
 #[derive(Clone, Debug)]
@@ -69,7 +73,9 @@ pub fn compile(circuit: &Circuit, options: &Options) -> Result<Compiled> {
     for scheme in
         options.scheme.map_or_else(|| schemes_to_try(circuit, options.level), |scheme| vec![scheme])
     {
-        if best.as_ref().is_some_and(|(cost, _)| is_ruled_out(circuit, scheme, options, *cost)) {
+        if best.as_ref().is_some_and(|(cost, plans)| {
+            is_ruled_out(circuit, scheme, options, (plans.scheme, *cost))
+        }) {
             break;
         }
         let plans = match Plans::find(circuit, scheme, options.level, only_shuffles) {
@@ -132,12 +138,33 @@ fn schemes_to_try(circuit: &Circuit, level: Level) -> Vec<Scheme> {
 }
 
 /// Whether `auto` passes over this scheme, and so all wider ones, given the best plan so far.
-fn is_ruled_out(circuit: &Circuit, scheme: Scheme, options: &Options, best: Cost) -> bool {
+fn is_ruled_out(
+    circuit: &Circuit,
+    scheme: Scheme,
+    options: &Options,
+    best: (Scheme, Cost),
+) -> bool {
     let fewest_cards = plans::lower_bound(circuit, scheme);
+    let (nodes, cards) = (circuit.nodes().len(), best.1.cards());
+    let is_lean = options.level == Level::Best && options.max_shuffles.is_none();
     match options.objective() {
-        Objective::Cards => fewest_cards > best.cards() || circuit.nodes().len() > AUTO_NODES,
+        Objective::Cards => {
+            fewest_cards > cards
+                || nodes > NARROWEST_ONLY_NODES
+                || is_lean
+                    && nodes > ESTIMATED_NODES
+                    && likely_cards(circuit, scheme, best) > cards.into()
+        }
         Objective::Shuffles => options.max_cards.is_some_and(|most| fewest_cards > most),
     }
+}
+
+/// The cards that a scheme would take to hold as many values as a narrower one's plan does. Rows may
+/// hold fewer than bits, because any function of one value is then a look-up.
+fn likely_cards(circuit: &Circuit, scheme: Scheme, (narrower, cost): (Scheme, Cost)) -> u128 {
+    let width = |scheme| Form::new(scheme, circuit.modulus()).width();
+    let values = (u128::from(cost.cards()) / width(narrower)).saturating_sub(WORKING_VALUES.into());
+    width(scheme) * if narrower == Scheme::Binary { values / 2 } else { values }
 }
 
 fn within_budget(front: &[Cost], options: &Options) -> impl Iterator<Item = Cost> {

@@ -205,13 +205,17 @@ impl Arithmetic {
             let sign = if size == scale { 1 } else { self.ring.largest() };
             return (self.wire(Term { source, scale: size, offset: 0 }).value, sign);
         }
-        let n = self.ring.size() as u64;
-        let divisor = scale.gcd(&n);
-        let mut units = (scale / divisor..n).step_by((n / divisor) as usize);
-        let unit =
-            units.find(|unit| unit.gcd(&n) == 1).expect("every value is a divisor times a unit");
-        let table =
-            if divisor == 1 { source.table } else { Some(self.multiple_of(source.table, divisor)) };
+        let (table, unit) = if self.inverse(scale).is_some() {
+            (source.table, scale)
+        } else {
+            let n = self.ring.size() as u64;
+            let divisor = scale.gcd(&n);
+            let mut units = (scale / divisor..n).step_by((n / divisor) as usize);
+            let unit = units
+                .find(|unit| unit.gcd(&n) == 1)
+                .expect("every value is a divisor times a unit");
+            (Some(self.multiple_of(source.table, divisor)), unit)
+        };
         let look_up = |table| self.writer.gate_by_id(table, &[Wire::plain(source.value)]);
         (table.map_or(source.value, look_up), unit)
     }
@@ -296,6 +300,9 @@ impl Arithmetic {
     }
 
     fn inverse(&mut self, value: u64) -> Option<u64> {
+        if value == 1 {
+            return Some(1);
+        }
         *self.inverses.entry(value).or_insert_with(|| self.ring.inverse(value))
     }
 

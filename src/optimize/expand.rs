@@ -1,6 +1,7 @@
 //! Rewrites a circuit as sums of monomials, within a bound on the work.
 
 use itertools::{EitherOrBoth, Itertools};
+use smallvec::{SmallVec, smallvec};
 
 use super::Target;
 use crate::circuit::{Circuit, Node, NodeId};
@@ -18,7 +19,7 @@ const FULL_WORK: usize = 1 << 20;
 const LOCAL_WORK_A_NODE: usize = 64;
 
 /// Variables with their exponents, by variable. The variables are the inputs and then the named sums.
-pub(super) type Monomial = Vec<(u32, u64)>;
+pub(super) type Monomial = SmallVec<[(u32, u64); 1]>;
 
 /// Monomials with their coefficients.
 pub(super) type Polynomial = Vec<(Monomial, u64)>;
@@ -102,10 +103,10 @@ struct Expander<'a> {
 impl Expander<'_> {
     fn polynomial_of(&mut self, node: Node) -> Option<Polynomial> {
         let ring = self.target.ring;
-        let minus_one = || vec![(Vec::new(), ring.largest())];
+        let minus_one = || vec![(Monomial::new(), ring.largest())];
         match node {
-            Node::Input(at) => Some(vec![(vec![(at, 1)], 1)]),
-            Node::Const(value) => Some(vec![(Vec::new(), ring.reduce(value.into()))]),
+            Node::Input(at) => Some(vec![(smallvec![(at, 1)], 1)]),
+            Node::Const(value) => Some(vec![(Monomial::new(), ring.reduce(value.into()))]),
             Node::Add(a, b) => Some(joined(self.take(a)?, self.take(b)?)),
             Node::Sub(a, b) => {
                 let (a, b) = (self.take(a)?, self.take(b)?);
@@ -161,7 +162,7 @@ impl Expander<'_> {
         }
         let name = self.sums.inputs + self.sums.named.len();
         self.sums.named.push(polynomial);
-        vec![(vec![(name as u32, 1)], 1)]
+        vec![(smallvec![(name as u32, 1)], 1)]
     }
 
     fn product(&mut self, a: Polynomial, b: Polynomial) -> Option<Polynomial> {
@@ -193,7 +194,7 @@ impl Expander<'_> {
 
     fn power(&mut self, base: Polynomial, exponent: u64) -> Option<Polynomial> {
         let base = self.shortened(base);
-        let mut power = vec![(Vec::new(), 1)];
+        let mut power = vec![(Monomial::new(), 1)];
         for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
             power = self.product(power.clone(), power)?;
             if exponent >> bit & 1 == 1 {

@@ -16,18 +16,24 @@ use super::expand::{Polynomial, Sums};
 use super::net::Net;
 
 /// Terms and factors that may be visited in trying orders.
-const ORDER_WORK: usize = 3 << 20;
+const ORDER_WORK: usize = 1 << 21;
+
+/// The search ends once both so many orders and so much work have brought nothing lighter.
+const FRUITLESS_TRIALS: usize = 40;
+const FRUITLESS_WORK: usize = 1 << 18;
 
 /// Only the most frequent variables are moved about.
 const MOVABLE: usize = 32;
 
 /// The lightest Horner form found.
 pub(super) fn factored(sums: &Sums, target: &Target) -> Net {
-    let counts = occurrences(sums.polynomials());
-    let mut order = counts.keys().copied().collect_vec();
-    order.sort_unstable_by_key(|variable| (Reverse(counts[variable]), *variable));
+    let mut counts = vec![0u32; sums.inputs + sums.named.len()];
+    sums.polynomials().flat_map(variables_in).for_each(|variable| counts[variable as usize] += 1);
+    let count = |variable: u32| counts[variable as usize];
+    let mut order = (0..counts.len() as u32).filter(|&variable| count(variable) > 0).collect_vec();
+    order.sort_by_key(|&variable| Reverse(count(variable)));
     let ranks_of = |order: &[u32]| {
-        let mut ranks = vec![0; sums.inputs + sums.named.len()];
+        let mut ranks = vec![0; counts.len()];
         (0..).zip(order).for_each(|(rank, &variable)| ranks[variable as usize] = rank);
         ranks
     };
@@ -40,8 +46,7 @@ pub(super) fn factored(sums: &Sums, target: &Target) -> Net {
 
     let ranks = ranks_of(&order);
     let by_own_counts = write(sums, target, true, |arithmetic, variables, polynomial| {
-        let own =
-            if polynomial.len() > 1 { occurrences([polynomial]) } else { FxHashMap::default() };
+        let own = if polynomial.len() > 1 { occurrences(polynomial) } else { FxHashMap::default() };
         let rank = |variable: u32| (Reverse(own.get(&variable).copied()), ranks[variable as usize]);
         horner(arithmetic, variables, polynomial, rank)
     });
@@ -55,7 +60,11 @@ pub(super) fn factored(sums: &Sums, target: &Target) -> Net {
     let mut best = in_order(&order);
     let mut best_weight = target.weight(&best);
     let mut random = ChaCha8Rng::seed_from_u64(0);
+    let mut last_gain = 0;
     for trial in 0..trials {
+        if trial > last_gain + FRUITLESS_TRIALS.max(FRUITLESS_WORK / trial_work) {
+            break;
+        }
         let mut changed = order.clone();
         if trial == 0 {
             changed[..movable].reverse();
@@ -65,6 +74,9 @@ pub(super) fn factored(sums: &Sums, target: &Target) -> Net {
         }
         let net = in_order(&changed);
         let weight = target.weight(&net);
+        if weight < best_weight {
+            last_gain = trial;
+        }
         if weight <= best_weight {
             (order, best, best_weight) = (changed, net, weight);
         }
@@ -102,11 +114,14 @@ fn write(
     arithmetic.finish(&terms[sums.inputs + sums.named.len()..])
 }
 
-fn occurrences<'a>(polynomials: impl IntoIterator<Item = &'a Polynomial>) -> FxHashMap<u32, u32> {
+/// Each variable once for each monomial that it is in.
+fn variables_in(polynomial: &Polynomial) -> impl Iterator<Item = u32> {
+    polynomial.iter().flat_map(|(monomial, _)| monomial).map(|&(variable, _)| variable)
+}
+
+fn occurrences(polynomial: &Polynomial) -> FxHashMap<u32, u32> {
     let mut counts = FxHashMap::default();
-    for (variable, _) in polynomials.into_iter().flatten().flat_map(|(monomial, _)| monomial) {
-        *counts.entry(*variable).or_default() += 1;
-    }
+    variables_in(polynomial).for_each(|variable| *counts.entry(variable).or_default() += 1);
     counts
 }
 

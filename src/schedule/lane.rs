@@ -40,7 +40,9 @@ pub(super) fn tracks(nets: &[Rc<Net>], menu: &mut Menu, scope: Scope) -> Result<
         }
         let readers = Readers::new(net);
         let count = if net.gates.len() < ORDER_WORK / 256 { 3 } else { 1 };
-        let lowest = order::lowest(&mut pricing, &readers, count, ORDER_WORK)?;
+        // For the fewest shuffles, the order only breaks ties.
+        let work = if scope == Scope::FewestShuffles { ORDER_WORK / 8 } else { ORDER_WORK };
+        let lowest = order::lowest(&mut pricing, &readers, count, work)?;
         if !matches!(scope, Scope::Reordered | Scope::FewestShuffles) {
             tracks.extend(recomputing(&mut pricing, &readers, &lowest)?);
         }

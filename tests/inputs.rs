@@ -127,3 +127,9 @@ fn writing_to_dev_stdout_keeps_what_is_already_there() {
     );
     assert!(fs::read_to_string(&log).unwrap().starts_with("earlier\n# 2 rounds"));
 }
+
+#[test]
+fn all_rows_of_a_bristol_circuit_count_upward() {
+    let (_, rows, _) = polycard(&["run", "-", "--all"], "1 3\n1 2\n1 1\n2 1 0 1 2 XOR\n");
+    assert_eq!(rows, "in0,out0\n0,0\n1,1\n2,1\n3,0\n");
+}

@@ -11,19 +11,23 @@ use crate::ring::Modulus;
 /// The most rows of `--all`, whose CSV is then tens of gigabytes.
 const ALL_ROWS: u64 = 1 << 28;
 
-/// Every assignment of the inputs, with the last input changing fastest.
+/// Every assignment of the inputs.
 pub(crate) struct AllRows {
     next: Vec<u64>,
+    /// The inputs' positions, from the one that changes slowest to the fastest.
+    order: Vec<usize>,
     largest: u64,
     pub remaining: u64,
 }
 
 impl AllRows {
-    pub fn new(modulus: Modulus, inputs: usize) -> Result<Self> {
+    pub fn new(modulus: Modulus, order: Vec<usize>) -> Result<Self> {
+        let inputs = order.len();
         let rows = u32::try_from(inputs).ok().and_then(|inputs| modulus.get().checked_pow(inputs));
         match rows.filter(|&rows| rows <= ALL_ROWS.into()) {
             Some(rows) => Ok(Self {
                 next: vec![0; inputs],
+                order,
                 largest: modulus.largest(),
                 remaining: rows as u64,
             }),
@@ -40,7 +44,8 @@ impl RowSource for AllRows {
         let Some(remaining) = self.remaining.checked_sub(1) else { return Ok(false) };
         self.remaining = remaining;
         values.extend_from_slice(&self.next);
-        for value in self.next.iter_mut().rev() {
+        for &position in self.order.iter().rev() {
+            let value = &mut self.next[position];
             *value = if *value == self.largest { 0 } else { *value + 1 };
             if *value != 0 {
                 break;

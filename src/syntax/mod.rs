@@ -28,6 +28,7 @@ use crate::error::{Error, Result};
 use crate::ring::Modulus;
 use crate::text;
 use fault::Origin;
+pub(crate) use language::spelling::keyboard as keyboard_spelling;
 use program::Program;
 
 /// A way of writing circuits.

@@ -1,21 +1,41 @@
 //! msolve's input: a line of variables, the characteristic, then polynomials parted by commas.
 
+use std::ops::Range;
+
 use super::fault::{Fault, Parsed};
 use super::language::{Dialect, Kind, Parser, spelling};
 use super::program::Program;
 use super::{content_lines, is_digits};
 
 pub(super) fn recognises(text: &str) -> bool {
-    let mut lines = content_lines(text).map(|(_, line)| line);
-    let is_name =
-        |word: &str| matches!(spelling::name(word.trim()), Ok(("", name)) if name != "modulus");
-    lines.next().is_some_and(|line| line.trim_end_matches(',').split(',').all(is_name))
-        && lines.next().is_some_and(is_digits)
+    let is_name = |word: &str| {
+        let is_index = |rest: &str| {
+            rest.strip_prefix('(').and_then(|rest| rest.strip_suffix(')')).is_some_and(is_digits)
+        };
+        matches!(spelling::name(word.trim()), Ok((rest, name)) if name != "modulus" && (rest.is_empty() || is_index(rest)))
+    };
+    header(text).is_some_and(|[variables, characteristic]| {
+        is_digits(&text[characteristic])
+            && content_lines(&text[variables])
+                .all(|(_, line)| line.trim_end_matches(',').split(',').all(is_name))
+    })
+}
+
+/// Where the variables and the characteristic are. The variables go on after a line's last comma.
+fn header(text: &str) -> Option<[Range<usize>; 2]> {
+    let mut lines = content_lines(text).map(|(at, line)| at..at + line.len());
+    let mut variables = lines.next()?;
+    loop {
+        let next = lines.next()?;
+        if is_digits(&text[next.clone()]) || !text[variables.clone()].ends_with(',') {
+            return Some([variables, next]);
+        }
+        variables.end = next.end;
+    }
 }
 
 pub(super) fn read(text: &str) -> Parsed<Program> {
-    let mut lines = content_lines(text).map(|(at, line)| at..at + line.len());
-    let (Some(variables), Some(characteristic)) = (lines.next(), lines.next()) else {
+    let Some([variables, characteristic]) = header(text) else {
         let cause =
             "an msolve file begins with a line of variables and a line with the characteristic";
         return Err(Fault::new(0, cause));

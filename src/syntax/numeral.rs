@@ -60,9 +60,14 @@ impl<'t> Numeral<'t> {
         self.radix == 16
     }
 
-    /// Whether an exponent stands for digits that are not written, as in `1.2E+18`.
-    pub fn has_unwritten_digits(&self) -> bool {
-        self.zeros > 0
+    /// How many digits an exponent stands for that are not written: 17 in `1.2E+18`.
+    pub fn unwritten_digits(&self) -> u64 {
+        self.zeros
+    }
+
+    /// Whether digits were probably cut off, as in `3.33333e+20`. Nobody types a round number so.
+    pub fn looks_rounded(&self) -> bool {
+        self.zeros > 0 && self.digits.trim_end_matches('0').len() >= 6
     }
 
     /// The remainder on division by `divisor` ≤ 2^64, in time linear in the text.

@@ -10,6 +10,7 @@ use super::report::Place;
 use crate::circuit::Circuit;
 use crate::protocol::{Cards, Form, Instruction, Port, Protocol, PublicResult, Routine, Step};
 use crate::ring::Modulus;
+use crate::syntax::keyboard_spelling;
 
 /// The most names that a message lists.
 const NAMES_SHOWN: usize = 12;
@@ -141,7 +142,7 @@ fn slots_used(routine: &Routine) -> u64 {
 
 /// Where each wanted name is among the known; or one that is not, with a list of the known.
 fn positions<'a>(
-    wanted: impl Iterator<Item = &'a str>,
+    wanted: impl Iterator<Item = &'a str> + Clone,
     known: impl Iterator<Item = &'a str> + Clone,
 ) -> Result<Vec<usize>, (&'a str, String)> {
     let position: FxHashMap<&str, usize> = known.clone().zip(0..).collect();
@@ -150,5 +151,21 @@ fn positions<'a>(
         1..=NAMES_SHOWN => known.clone().join(", "),
         _ => known.clone().take(NAMES_SHOWN).join(", ") + ", ...",
     };
-    wanted.map(|name| position.get(name).copied().ok_or_else(|| (name, list()))).collect()
+    // Another spelling serves where it is unique on both sides.
+    let by_spelling = |names: &mut dyn Iterator<Item = &'a str>| {
+        names.map(keyboard_spelling).zip(0..).into_group_map()
+    };
+    let (theirs, ours) = (by_spelling(&mut known.clone()), by_spelling(&mut wanted.clone()));
+    let respelled = |name| {
+        let spelling = keyboard_spelling(name);
+        match theirs.get(&spelling)?.as_slice() {
+            &[only] if ours[&spelling].len() == 1 => Some(only),
+            _ => None,
+        }
+    };
+    wanted
+        .map(|name| {
+            position.get(name).copied().or_else(|| respelled(name)).ok_or_else(|| (name, list()))
+        })
+        .collect()
 }

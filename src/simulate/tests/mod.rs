@@ -50,7 +50,10 @@ impl Player {
     }
 
     fn play_all(self, protocol: &Protocol) -> Outcome {
-        self.play(protocol, AllRows::new(protocol.modulus, protocol.inputs.len()).unwrap())
+        self.play(
+            protocol,
+            AllRows::new(protocol.modulus, (0..protocol.inputs.len()).collect()).unwrap(),
+        )
     }
 }
 

@@ -49,7 +49,7 @@ impl<'t> Cell<'t> {
             Numeral::parse(unsigned)
         };
         match magnitude {
-            Ok(magnitude) if magnitude.has_unwritten_digits() && unsigned.contains(['.', ',']) => {
+            Ok(magnitude) if may_be_rounded(unsigned, &magnitude) => {
                 refuse("may have been rounded by a spreadsheet; write all its digits")
             }
             Ok(magnitude) => Ok(Self { negative, magnitude }),
@@ -88,6 +88,12 @@ impl<'t> Cell<'t> {
         }
         Ok(())
     }
+}
+
+/// Spreadsheets round to `1.23457E+18` or `1E+15` from twelve digits on. R's `1e+05` is exact.
+fn may_be_rounded(written: &str, number: &Numeral<'_>) -> bool {
+    let unwritten = number.unwritten_digits();
+    unwritten > 0 && written.contains(['.', ',']) || unwritten >= 11 && written.contains('E')
 }
 
 /// A decimal comma as a point, and a full-width digit as a plain one.

@@ -100,6 +100,14 @@ impl Fields {
         self.labels().zip(words.chain(values.iter().map(u64::to_string)))
     }
 
+    /// The positions of the values, from the most significant in a sorted table to the least.
+    pub fn by_significance(&self) -> Vec<usize> {
+        if self.words.is_empty() {
+            return (0..self.names.len()).collect();
+        }
+        self.words.iter().flat_map(|word| word.bits.clone().rev()).collect()
+    }
+
     /// Reads the arguments of `--set`, each a list such as `a=2,b=3`.
     pub fn assign(&self, arguments: &[impl AsRef<str>]) -> Result<Assignment> {
         let finder = Finder::new(self);
@@ -109,6 +117,9 @@ impl Fields {
         for argument in arguments {
             for (name, value) in pairs(&text::normalize(argument.as_ref()))? {
                 let target = finder.find(name).ok_or_else(|| {
+                    if name.contains('=') {
+                        return Error::input("--set parts its values with commas, as in a=2,b=3");
+                    }
                     Error::input(format!(
                         "--set: {} is not an input; {}",
                         quote(name),
@@ -180,9 +191,7 @@ impl<'a> Finder<'a> {
             targets.insert(Cow::from(&word.name), Target::Bits(word.bits.clone()));
         }
         for (position, name) in fields.names.iter().enumerate() {
-            if !name.is_ascii() {
-                targets.entry(spelling::romanized(name).into()).or_insert(Target::Value(position));
-            }
+            targets.entry(spelling::keyboard(name)).or_insert(Target::Value(position));
             if let Cow::Owned(guarded) = csv_writer::as_text(name) {
                 targets.entry(guarded.into()).or_insert(Target::Value(position));
             }
@@ -203,11 +212,10 @@ impl<'a> Finder<'a> {
 
     fn find(&self, name: &str) -> Option<&Target> {
         let name = name.trim();
-        self.targets.get(name).or_else(|| {
-            let Ok(("", _)) = spelling::name(name) else { return None };
-            let name = spelling::canonical(name);
-            self.targets.get(&*name).or_else(|| self.targets.get(&*spelling::romanized(&name)))
-        })
+        let spelled = |spelling: Cow<'_, str>| self.targets.get(&*spelling);
+        spelled(name.into())
+            .or_else(|| spelled(spelling::if_name(name)))
+            .or_else(|| spelled(spelling::keyboard(name)))
     }
 }
 

@@ -252,6 +252,7 @@ impl Reader<'_, '_> {
     }
 
     fn implied_product(&mut self) -> Parsed<()> {
+        self.parser.refuse_equation_number()?;
         let token = self.parser.token;
         let word = if token.kind == Kind::Open('(') { self.parser.after(token)? } else { token };
         if word.text == "mod" && matches!(self.parser.after(word)?.kind, Kind::Number | Kind::Name)

@@ -2,11 +2,11 @@
 
 use nom::Parser;
 use nom::branch::alt;
-use nom::bytes::complete::{tag, take_till, take_while1};
+use nom::bytes::complete::{tag, take_while1};
 use nom::character::complete::{alpha1, char, digit1, hex_digit1, oct_digit1, one_of, space0};
 use nom::combinator::{not, opt, recognize, verify};
 use nom::multi::many0_count;
-use nom::sequence::{delimited, preceded};
+use nom::sequence::preceded;
 use unicode_normalization::UnicodeNormalization;
 
 use super::spelling::{self, Scan};
@@ -18,7 +18,7 @@ use crate::text::quote;
 const NAME_BYTES: usize = 1000;
 
 /// LaTeX commands that only change how a formula looks.
-const LAYOUT: [&str; 18] = [
+const LAYOUT: [&str; 19] = [
     "left",
     "right",
     "big",
@@ -37,11 +37,8 @@ const LAYOUT: [&str; 18] = [
     "qquad",
     "displaystyle",
     "nonumber",
+    "notag",
 ];
-
-/// LaTeX environments that hold one formula a line.
-const DISPLAYS: [&str; 7] =
-    ["equation", "displaymath", "align", "aligned", "gather", "multline", "split"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::syntax) enum Kind {
@@ -123,10 +120,6 @@ fn skip_blanks(mut rest: &str) -> (&str, bool) {
                 &rest[1..]
             }
             Some('#') => rest.trim_start_matches(|c| c != '\n'),
-            Some('\\') if rest.starts_with("\\\\") => {
-                line_ended = true;
-                &rest[2..]
-            }
             Some('\\') => match layout(rest) {
                 Ok((after, _)) => after,
                 Err(_) => break,
@@ -154,14 +147,8 @@ fn line_join(input: &str) -> Scan<'_> {
 }
 
 fn layout(input: &str) -> Scan<'_> {
-    let display = verify(take_till(|c| c == '}'), |name: &str| {
-        DISPLAYS.contains(&name.trim_end_matches('*'))
-    });
-    let command = alt((
-        recognize(one_of(",;:! []()")),
-        verify(alpha1, |word: &str| LAYOUT.contains(&word)),
-        delimited(alt((tag("begin{"), tag("end{"))), display, char('}')),
-    ));
+    let command =
+        alt((recognize(one_of(",;:! ()")), verify(alpha1, |word: &str| LAYOUT.contains(&word))));
     alt((line_join, preceded(char('\\'), command))).parse(input)
 }
 
@@ -172,15 +159,20 @@ fn number(input: &str) -> Scan<'_> {
         recognize((digits(), opt((char('.'), opt(digits()))))),
         recognize((char('.'), digits())),
     ));
-    let exponent = (one_of("eE"), opt(one_of("+-")), digit1);
+    let exponent = |letters| (one_of(letters), opt(one_of("+-")), digit1);
+    let fortran = recognize((digit1, char('.'), opt(digit1), exponent("dD")));
     let prefixed = alt((
         preceded(one_of("xX"), hex_digit1),
         preceded(char('o'), oct_digit1),
         preceded(char('b'), take_while1(|c| c == '0' || c == '1')),
     ));
     let word_goes_on = take_while1(|c: char| c.is_ascii_alphanumeric() || c == '_');
-    alt((recognize((char('0'), prefixed, not(word_goes_on))), recognize((mantissa, opt(exponent)))))
-        .parse(input)
+    alt((
+        recognize((char('0'), prefixed, not(word_goes_on))),
+        fortran,
+        recognize((mantissa, opt(exponent("eE")))),
+    ))
+    .parse(input)
 }
 
 /// The full stop after a formula that ends a sentence.
@@ -196,6 +188,7 @@ fn sign(input: &str) -> Scan<'_, Kind> {
     let mut chars = input.chars();
     let kind = match chars.next().unwrap_or_default() {
         '*' if input.starts_with("**") => return Ok((&input[2..], Kind::Sign(Operator::Power))),
+        '=' if input.starts_with("==") => return Err(nom::Err::Error(())),
         '=' | ':' | '&' => {
             let equals =
                 (opt((char('&'), space0)), opt(char(':')), char('='), opt((space0, char('&'))));
@@ -245,12 +238,21 @@ fn explain(first: char, rest: &str) -> String {
             let length = rest[1..].bytes().take_while(u8::is_ascii_alphabetic).count();
             let advice = match &rest[1..=length] {
                 "pmod" | "bmod" | "mod" => MODULUS_ADVICE,
+                "begin" | "end" => {
+                    "take the formulas out of this environment, or put them in align"
+                }
                 _ => "write the polynomial out with + - \\cdot \\frac and ^",
             };
             return format!("the LaTeX command {} is not read; {advice}", quote(&rest[..=length]));
         }
-        '%' => MODULUS_ADVICE,
+        '%' => &format!("a comment begins with #; for a remainder, {MODULUS_ADVICE}"),
+        '=' => "write an equation with one =, and test for equality with arithmetic",
         '\u{1b}' => "the text has a terminal's colour codes; save it without them",
+        '_' if rest.starts_with("_{")
+            && rest.chars().take_while(|&c| c != '}').any(|c| "+-".contains(c)) =>
+        {
+            "a subscript is a number or a name, with no arithmetic"
+        }
         '_' => "a name begins with a letter, and its subscript comes before any exponent",
         '&' | '∧' => "on bits, write AND as a*b",
         '|' | '∨' => "on bits, write OR as a + b - a*b",

@@ -1,6 +1,8 @@
 //! polycard's own language. The other formats that hold polynomials borrow its parser.
 
+mod ambiguity;
 mod expression;
+mod latex;
 mod lexer;
 mod operand;
 mod scope;
@@ -19,7 +21,8 @@ pub(super) use scope::Role;
 use scope::Scope;
 
 pub(super) fn read(text: &str) -> Parsed<Program> {
-    let mut parser = Parser::new(text, Dialect::Poly);
+    let text = latex::flattened(text);
+    let mut parser = Parser::new(&text, Dialect::Poly);
     parser.seek(0..text.len())?;
     parser.statements()?;
     parser.finish()
@@ -29,9 +32,9 @@ pub(super) fn read(text: &str) -> Parsed<Program> {
 pub(super) fn read_modulus(text: &str) -> Parsed<Modulus> {
     let mut parser = Parser::new(text, Dialect::Poly);
     parser.seek(0..text.len())?;
-    let modulus = parser.modulus()?;
+    parser.expression(Context::Modulus)?;
     parser.expect(Kind::End, "nothing after the modulus")?;
-    Ok(modulus)
+    parser.program.take_modulus(0, 0)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

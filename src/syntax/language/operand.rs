@@ -34,12 +34,21 @@ impl<'t> Parser<'t> {
                          as in 2.0e3, or the product with *";
             return Err(Fault::new(token.at, format!("{} {cause}", token.shown())));
         }
+        if plain.contains('.') {
+            if matches!(self.token.text, "f" | "F" | "l" | "L") && self.token.at == token.end() {
+                let cause =
+                    "may be C's mark of a type or a factor; delete it, or write * before it";
+                return Err(Fault::new(self.token.at, format!("{} {cause}", self.token.shown())));
+            }
+            return self.push_number(&plain.replace(['d', 'D'], "e"), token);
+        }
         self.push_number(&plain, token)
     }
 
     /// Emits the number that `token` spells as `plain`.
     pub(super) fn push_number(&mut self, plain: &str, token: Token) -> Parsed<()> {
         let cause = match Numeral::parse(plain) {
+            Ok(numeral) if numeral.looks_rounded() => "may have been rounded; write all its digits",
             Ok(numeral) => return self.program.push_numeral(numeral, token.at),
             Err(NotWhole::Fraction) => "is not a whole number; write a fraction with /, as in 3/2",
             Err(NotWhole::Malformed) => "cannot be read as a number",

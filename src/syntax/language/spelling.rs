@@ -110,14 +110,23 @@ pub(in crate::syntax) fn canonical(written: &str) -> Cow<'_, str> {
     plain.nfkc().filter(|c| !c.is_whitespace()).collect::<String>().into()
 }
 
-/// A spelling with its Greek letters written out, so that `alpha` on a keyboard finds `α`.
-pub(in crate::syntax) fn romanized(name: &str) -> String {
+/// The spelling of a text that is a name. Other text, which a `.cards` file may have, stays.
+pub(in crate::syntax) fn if_name(text: &str) -> Cow<'_, str> {
+    if matches!(name(text), Ok(("", _))) { canonical(text) } else { text.into() }
+}
+
+/// The spelling with its Greek letters written out, so that `alpha` on a keyboard finds `α`.
+pub(crate) fn keyboard(text: &str) -> Cow<'_, str> {
+    let spelling = if_name(text);
+    if spelling.is_ascii() {
+        return spelling;
+    }
     let mut roman = String::new();
-    for c in name.chars() {
+    for c in spelling.chars() {
         match (c as usize).checked_sub('α' as usize).and_then(|letter| GREEK.get(letter)) {
             Some(letter) => roman.push_str(letter),
             None => roman.push(c),
         }
     }
-    roman
+    roman.into()
 }

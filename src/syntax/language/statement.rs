@@ -5,7 +5,6 @@ use super::expression::{Context, never_closed};
 use super::lexer::{Kind, Token};
 use super::scope::{Role, Symbol};
 use crate::syntax::fault::{Fault, Parsed};
-use crate::syntax::is_digits;
 
 impl<'t> Parser<'t> {
     /// Reads statements up to the end of the part that was sought.
@@ -13,6 +12,8 @@ impl<'t> Parser<'t> {
         // Whether the last line of statements ended in `;` or `,`.
         let mut punctuated = false;
         let mut role = Role::Ordinary;
+        // The first token of the statement before, if that had a value.
+        let mut above: Option<Token<'t>> = None;
         loop {
             let first = self.token;
             match first.kind {
@@ -31,6 +32,12 @@ impl<'t> Parser<'t> {
                 _ => {}
             }
             let mut leading_sign = None;
+            let after_line_end = !matches!(self.previous.kind, Kind::Comma | Kind::Semicolon);
+            if first.starts_line {
+                self.refuse_equation_number()?;
+            } else if let Some(above) = above.filter(|_| role == Role::Ordinary) {
+                self.refuse_several_left_sides(above, first)?;
+            }
             match first.text {
                 "modulus" => self.modulus_statement()?,
                 "input" => self.input_statement()?,
@@ -45,6 +52,10 @@ impl<'t> Parser<'t> {
             if let Some(at) = leading_sign {
                 self.justify_leading_sign(at, punctuated)?;
             }
+            if let Some(above) = above.filter(|_| after_line_end) {
+                self.check_wrapped_product(above, first);
+            }
+            above = Some(first).filter(|first| !matches!(first.text, "modulus" | "input"));
             punctuated = false;
         }
         self.lists.pop().map_or(Ok(()), |(bracket, at)| Err(never_closed(bracket, at)))
@@ -154,7 +165,8 @@ impl<'t> Parser<'t> {
             !next.starts_line
                 && !matches!(next.kind, Kind::Comma | Kind::Semicolon | Kind::Close(_) | Kind::End)
         } {
-            let cause = "only a name can be defined; for an equation, move every term to the left";
+            let cause = "only a name can be defined, with no word before it; for an equation, \
+                         move every term to the left";
             return Err(Fault::new(equals.at, cause));
         }
         self.advance().map(drop)
@@ -181,48 +193,5 @@ impl<'t> Parser<'t> {
             }
             _ => Ok(()),
         }
-    }
-
-    /// `1,000*x` and `1,5*x` must not become two polynomials.
-    fn check_comma(&self, lone_number: bool) -> Parsed<()> {
-        let (before, comma) = (self.previous, self.token);
-        let digits_after = self.text[comma.end()..].bytes().take_while(u8::is_ascii_digit).count();
-        let between_digits = is_digits(before.text) && before.end() == comma.at && digits_after > 0;
-        let in_exponent =
-            self.text[..before.at].ends_with('^') || self.text[..before.at].ends_with("**");
-        if between_digits
-            && !in_exponent
-            && (lone_number || digits_after == 3 && before.text.len() <= 3)
-        {
-            let cause = "this comma may be part of a number; write the number without it, or put a \
-                         space after it to end the statement";
-            return Err(Fault::new(comma.at, cause));
-        }
-        Ok(())
-    }
-
-    /// Whether a number alone on its line sits just right of something on the next.
-    fn is_raised(&self, number: Token<'t>) -> bool {
-        let indent = self.text[..number.at].bytes().rev().take_while(|&byte| byte == b' ').count();
-        let below = self.text[number.at..].lines().nth(1).unwrap_or_default();
-        let mut below = below.chars().skip(indent.saturating_sub(1));
-        indent > 0
-            && below.next().is_some_and(|c| c != ' ')
-            && below.next().is_none_or(|c| c == ' ')
-    }
-
-    /// A line that begins with a sign goes on from the one before only where marks end statements.
-    fn justify_leading_sign(&self, at: usize, punctuated: bool) -> Parsed<()> {
-        let justified = match self.token.kind {
-            Kind::Semicolon => true,
-            Kind::Comma => self.after(self.token)?.starts_line,
-            _ => punctuated,
-        };
-        if justified {
-            return Ok(());
-        }
-        let cause = "it is ambiguous whether this line goes on from the one before; end each \
-                     statement with `;`, or move the sign to the end of the line before";
-        Err(Fault::new(at, cause))
     }
 }

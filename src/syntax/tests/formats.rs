@@ -13,6 +13,9 @@ fn msolve() {
     assert_eq!(circuit.outputs(), ["g1", "g2"]);
     assert_eq!(circuit.values_at(&[2, 20, 0]), [98, 19]);
     assert_eq!(parse(text, 7).modulus(), ring(7));
+    for text in ["x(1),x(2)\n7\nx(1)*x(2)", "x,\ny\n7\nx*y"] {
+        assert_eq!(Circuit::parse(text, None).unwrap().values_at(&[3, 4]), [5]);
+    }
     assert!(Circuit::parse("x\n0\nx^2", None).unwrap_err().to_string().contains("no modulus"));
     assert_refused(&[
         ("x,y\n0\nx+y\nx*y", "expected a comma, but found `x` (recognised as msolve"),

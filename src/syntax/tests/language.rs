@@ -78,7 +78,8 @@ fn literals() {
     assert_eq!(parse("4294967298*a", 1 << 33).values_at(&[1]), [(1 << 32) + 2]);
     assert_values(&[
         ("12.00*a + 2. + 1.5E+01 + 300.0e-2", &[56]),
-        ("0xff + 0b11 + 010", &[268]),
+        ("0xff + 0b11 + 010 + 0xd", &[281]),
+        ("1.0D+01*a + 2.d0 + 1.5e3 + 2d+1", &[1543]),
         ("12\\\n   34", &[1234]),
     ]);
     assert_refused(&[
@@ -91,6 +92,8 @@ fn literals() {
         ("a + 1,000*b", "part of a number"),
         ("1,5*a", "part of a number"),
         ("½a", "1/2"),
+        ("2.0f*a", "mark of a type"),
+        ("3.33333333333333e+20*a", "rounded"),
     ]);
 }
 
@@ -160,6 +163,44 @@ fn unicode_and_latex() {
 }
 
 #[test]
+fn latex_displays() {
+    assert_values(&[
+        ("\\begin{equation}\\label{eq:1}\nf = (a+b)\n (a+1) % why\n\\tag{2}\\end{equation}", &[32]),
+        ("\\[ f = 2a\nb\n+ 1 \\]", &[31]),
+        ("$$ (a+1)\n(b+1) $$ $$ b $$", &[24, 5]),
+        ("\\begin{align} a+b \\\\[2pt] a b \\end{align}", &[8, 15]),
+        (
+            "\\begin{align} f &= a + \\\\ & b \\notag \\\\\n &\\quad - 1 \\\\ g = {} & a \\\\ &\\times b\\end{align}",
+            &[7, 15],
+        ),
+        ("\\begin{eqnarray*} f &=& a \\\\ && + b \\end{eqnarray*}", &[8]),
+        ("\\begin{multline} f = a \\\\ - b \\end{multline}", &[-2]),
+        ("\\begin{cases} a + b = 0 \\\\ a b = 0 \\end{cases}", &[8, 15]),
+        ("\\begin{align} & a + b \\\\ & a b \\end{align}", &[8, 15]),
+        ("\\[ a\nb", &[3, 5]),
+        ("# \\[ é\na\nb # \\]", &[3, 5]),
+    ]);
+    assert_refused(&[
+        ("\\begin{align} & a \\\\ & - b \\end{align}", "ambiguous"),
+        ("\\begin{align} a & b \\end{align}", "`&`"),
+        ("\\begin{pmatrix} a \\end{pmatrix}", "this environment"),
+        ("x_{i+1}", "no arithmetic"),
+    ]);
+}
+
+#[test]
+fn the_number_of_an_equation_is_no_factor() {
+    let cause = "number of an equation";
+    assert_refused(&[
+        ("f(x) = x^2 + 3x + 1   (3)", cause),
+        ("a^2 + b^2 \\quad (2.1),\nb", cause),
+        ("(a+b)(c+d)\t[12]", cause),
+        ("a\n(1) a + b", cause),
+    ]);
+    assert_values(&[("(2)", &[2]), ("(2)a + (a)(2)", &[12]), ("(2) * a + (1)", &[7])]);
+}
+
+#[test]
 fn names() {
     let inputs = |text| parse(text, 7).inputs().join(" ");
     assert_eq!(inputs("a21*a2 + A2"), "a21 a2 A2");
@@ -215,6 +256,8 @@ fn statements_and_outputs() {
         ("# only this", "no polynomial"),
         ("input a", "no polynomial"),
         ("a + b = 1", "move every term"),
+        ("a + b == 0", "one ="),
+        ("f, g = a*b, a + b", "only one name"),
         ("output f = a; output f = b", "twice"),
         ("g(a) = a^2; g(b)", "other values"),
         (" 2\na  + 1", "pprint"),
@@ -226,6 +269,15 @@ fn doubtful_readings_are_warned_of() {
     for (text, warning) in [
         ("a^2 + 2ab + b^2", "column 8: `ab` is read as one name; for a product, write a*b"),
         ("x_1x_2 + x_1 + x_2", "x_1*x_2"),
+        ("x_1x_2 + x_3", "x_1*x_2"),
+        ("x1x2x3 + 1", "x1*x2*x3"),
+        ("f(x) = a_0 + a_1x", "a_1*x"),
+        ("ab + a", "a*b"),
+        ("f(x) = ax^2 + c", "a*x"),
+        ("f(x) = x2 + 1", "`x` is not used"),
+        ("f = 1,5*a", "part of a number"),
+        ("f = a^2 + 3 a\n  b + 1", "another polynomial"),
+        ("f = a^2 + 3 a\nb + 1;", "another polynomial"),
         ("a(b + 1)", "the product a*(…)"),
         ("f = 2t\nt = a", "before it is defined"),
         ("f = a\nf = b", "defined again"),
@@ -238,8 +290,17 @@ fn doubtful_readings_are_warned_of() {
             warnings(text)
         );
     }
-    for text in ["ab + a", "input a, b, ab; ab + a + b", "x12*x1", "a = a + 1", "ab = a*b; ab + 1"]
-    {
+    for text in [
+        "ab + c",
+        "alice + bob + a",
+        "dx1*dx2",
+        "t = a\n  t*t;",
+        "a\nb",
+        "input a, b, ab; ab + a + b",
+        "x12*x1",
+        "a = a + 1",
+        "ab = a*b; ab + 1",
+    ] {
         assert_eq!(warnings(text), [""; 0], "{text}");
     }
 }
@@ -258,6 +319,7 @@ fn the_modulus() {
     for text in ["", "1", "-6", "2^64+1", "9^9^9", "6,7", "6\n7", "six", "6.5", "7/2", "2..9"] {
         assert!(text.parse::<Modulus>().is_err(), "{text}");
     }
+    assert!("1,000".parse::<Modulus>().unwrap_err().to_string().contains("found `,`"));
     assert_eq!(parse("modulus 6; 8a", 7).values_at(&[1]), [1]);
     assert!(Circuit::parse("a", None).unwrap_err().to_string().contains("-n 6"));
     assert_refused(&[("modulus 6; modulus 7; a", "already 6")]);

@@ -88,6 +88,7 @@ fn a_bad_csv_names_the_row_and_the_column() {
         ("a,b\n\"1,000\",2\n", "thousands"),
         ("a;b\n1.000;2\n", "thousands"),
         ("a,b\n1.23457E+18,2\n", "rounded"),
+        ("a,b\n1E+15,2\n", "rounded"),
         ("a,b,c\n1,2,\"open\n3,4,x\n", "row 2: a quote is never closed"),
         ("n,a,b\n1,1,2\nTotal,1,2\n", "row 3: this looks like a row of totals"),
         ("a,c\n1,2\n", "no column for `b`; row 1 has `a`, `c`, and the inputs are `a`, `b`"),

@@ -77,6 +77,10 @@ fn a_claim_is_matched_by_name() {
     let steps = "input b crt 0 1\ninput a crt 2 3\noutput g crt 0 1\noutput f crt 2 3";
     let claim = circuit("input a, b; output f = a; output g = b", 2);
     assert!(verify_protocol(&over_bits(2, steps), Some(&claim)).unwrap().is_ok());
+    let respelled = "input x₁ crt 0 1\ninput α crt 2 3\noutput f_{2} crt 0 1\noutput g crt 2 3";
+    let claim = circuit("f₂ = x_{1}; g = \\alpha", 2);
+    assert!(verify_protocol(&over_bits(2, respelled), Some(&claim)).unwrap().is_ok());
+    assert!(fault(respelled, Some("f_2 = x_1; g = α*alpha")).contains("input alpha is never laid"));
     assert!(fault(steps, Some("f = a; g = c")).contains("input c is never laid"));
     assert!(fault(steps, Some("f = a; g = b; h = a")).contains("output h is missing"));
     assert!(verify_protocol(&over_bits(2, steps), Some(&circuit("a", 3))).is_err());

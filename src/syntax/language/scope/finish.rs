@@ -3,15 +3,13 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::{Role, Scope, Symbol, Usage};
+use super::products::likely_product;
+use super::{Role, Scope, Usage};
 use crate::syntax::assign::list_names;
 use crate::syntax::fault::{Fault, Parsed};
 use crate::syntax::is_digits;
 use crate::syntax::program::{Op, Program};
 use crate::text::quote;
-
-/// The longest name that is tried as a product of others.
-const SPLIT_BYTES: usize = 32;
 
 impl Scope<'_> {
     /// Gives the program its inputs and outputs.
@@ -24,6 +22,7 @@ impl Scope<'_> {
         }
         self.settle_doubts(&mut program)?;
         self.check_free_names(&mut program)?;
+        self.warn_of_swallowed_parameters(&mut program);
 
         let inputs = if self.declared.is_empty() { &self.free } else { &self.declared };
         let mut positions = vec![0; self.names.len()];
@@ -38,6 +37,7 @@ impl Scope<'_> {
         }
         self.choose_outputs(&mut program)?;
         program.warnings.sort_by_key(|warning| warning.at);
+        program.warnings.dedup_by_key(|warning| warning.at);
         Ok(program)
     }
 
@@ -73,6 +73,7 @@ impl Scope<'_> {
     }
 
     fn check_free_names(&self, program: &mut Program) -> Parsed<()> {
+        let letters = self.letter_counts();
         for &symbol in &self.free {
             let (record, name) = (self.record(symbol), self.name(symbol));
             let at = record.first_use.unwrap_or_default() as usize;
@@ -87,6 +88,8 @@ impl Scope<'_> {
             let factors = self.factors(name);
             let product =
                 factors.as_ref().map(|factors| factors.iter().map(|&f| self.name(f)).join("*"));
+            let product = product
+                .or_else(|| likely_product(name, &letters).filter(|_| self.declared.is_empty()));
             let of_parameters =
                 factors.is_some_and(|all| all.iter().all(|&f| self.record(f).parameter));
             match product {
@@ -110,24 +113,6 @@ impl Scope<'_> {
             }
         }
         Ok(())
-    }
-
-    /// Two or more other names that spell `name` when written side by side.
-    fn factors(&self, name: &str) -> Option<Vec<Symbol>> {
-        if name.len() > SPLIT_BYTES || name.chars().filter(|c| c.is_alphabetic()).count() < 2 {
-            return None;
-        }
-        // For each offset from which the rest can be spelled: the first name, and where it ends.
-        let mut spelled: [Option<(Symbol, usize)>; SPLIT_BYTES] = [None; SPLIT_BYTES];
-        for start in (0..name.len()).rev() {
-            let last = name.len() - usize::from(start == 0);
-            let mut ends =
-                (start + 1..=last).filter(|&end| end == name.len() || spelled[end].is_some());
-            spelled[start] =
-                ends.find_map(|end| Some((*self.symbols.get(name.get(start..end)?)?, end)));
-        }
-        let next = |&(_, end): &(Symbol, usize)| spelled.get(end).copied().flatten();
-        Some(std::iter::successors(Some(spelled[0]?), next).map(|(factor, _)| factor).collect())
     }
 
     fn choose_outputs(&self, program: &mut Program) -> Parsed<()> {

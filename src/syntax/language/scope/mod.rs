@@ -4,6 +4,7 @@
 //! how it was used, and the judgement comes at the end.
 
 mod finish;
+mod products;
 
 use std::borrow::Cow;
 use std::collections::hash_map::Entry;
@@ -40,6 +41,8 @@ struct Record {
     first_use: Option<u32>,
     declared: bool,
     parameter: bool,
+    /// Whether it stands in an expression, and not only in a function's head.
+    used: bool,
     variable: bool,
     is_output: bool,
 }
@@ -141,8 +144,10 @@ impl<'t> Scope<'t> {
         if self.is_defined(symbol) {
             return Err(self.fault(symbol, at, "is defined above, so it cannot be a parameter"));
         }
-        self.record_mut(symbol).parameter = true;
+        let used = self.record(symbol).used;
         self.load(symbol, Usage::Variable, at);
+        let record = self.record_mut(symbol);
+        (record.parameter, record.used) = (true, used);
         Ok(())
     }
 
@@ -153,6 +158,7 @@ impl<'t> Scope<'t> {
             record.definition_used = true;
             return Op::Load(store);
         }
+        record.used = true;
         if record.first_use.is_none() {
             record.first_use = Some(at as u32);
             self.free.push(symbol);
@@ -215,6 +221,12 @@ impl<'t> Scope<'t> {
             self.heads.remove(&symbol);
         }
         Ok(())
+    }
+
+    /// Whether the last statement is a bare expression that does not use the one before it.
+    pub(super) fn last_is_bare_after_unused(&self) -> bool {
+        let [.., before, last] = self.candidates.as_slice() else { return false };
+        last.name.is_none() && before.name.is_none_or(|symbol| !self.record(symbol).definition_used)
     }
 
     pub(super) fn set_head(&mut self, symbol: Symbol, parameters: Vec<Symbol>) {

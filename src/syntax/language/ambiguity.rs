@@ -1,0 +1,118 @@
+//! Text that parses, but that a page or another language means otherwise.
+
+use super::Parser;
+use super::lexer::{Kind, Token};
+use crate::syntax::fault::{Fault, Parsed};
+use crate::syntax::is_digits;
+
+/// The longest that the number of an equation is, with its brackets.
+const LABEL_BYTES: usize = 10;
+
+/// The length of the `(3)`, `(2.1)` or `[3]` with which `text` begins.
+fn label_length(text: &str) -> Option<usize> {
+    let close = match text.bytes().next()? {
+        b'(' => b')',
+        b'[' => b']',
+        _ => return None,
+    };
+    let end = text.bytes().take(LABEL_BYTES).position(|byte| byte == close)?;
+    text[1..end].split('.').all(is_digits).then_some(end + 1)
+}
+
+impl<'t> Parser<'t> {
+    /// The `(3)` that numbers an equation, before or after it, must not become a factor.
+    pub(super) fn refuse_equation_number(&self) -> Parsed<()> {
+        let token = self.token;
+        let Some(length) = label_length(&self.text[token.at..]) else { return Ok(()) };
+        let label = Token { text: &self.text[token.at..][..length], ..token };
+        let next = self.after(label)?;
+        let is_apart = if token.starts_line {
+            let is_operand = matches!(next.kind, Kind::Name | Kind::Number | Kind::Open(_));
+            is_operand && !next.starts_line && next.at > label.end()
+        } else {
+            let ends = matches!(next.kind, Kind::End | Kind::Semicolon | Kind::Comma);
+            (ends || next.starts_line) && token.at > self.previous.end()
+        };
+        if is_apart {
+            let cause = "may be the number of an equation; delete it, or write * for a product";
+            return Err(Fault::new(token.at, format!("{} {cause}", label.shown())));
+        }
+        Ok(())
+    }
+
+    /// `1,000*x` and `1,5*x` must not become two polynomials in silence.
+    pub(super) fn check_comma(&mut self, lone_number: bool) -> Parsed<()> {
+        let (before, comma) = (self.previous, self.token);
+        let digits_after = self.text[comma.end()..].bytes().take_while(u8::is_ascii_digit).count();
+        let between_digits = is_digits(before.text) && before.end() == comma.at && digits_after > 0;
+        let in_exponent =
+            self.text[..before.at].ends_with('^') || self.text[..before.at].ends_with("**");
+        if !between_digits || in_exponent {
+            return Ok(());
+        }
+        let cause = "this comma may be part of a number; write the number without it, or put a \
+                     space after it to end the statement";
+        if lone_number || digits_after == 3 && before.text.len() <= 3 {
+            return Err(Fault::new(comma.at, cause));
+        }
+        self.program.warn(comma.at, || cause.to_owned());
+        Ok(())
+    }
+
+    /// Whether a number alone on its line sits just right of something on the next.
+    pub(super) fn is_raised(&self, number: Token<'t>) -> bool {
+        let indent = self.indent(number);
+        let below = self.text[number.at..].lines().nth(1).unwrap_or_default();
+        let mut below = below.chars().skip(indent.saturating_sub(1));
+        indent > 0
+            && below.next().is_some_and(|c| c != ' ')
+            && below.next().is_none_or(|c| c == ' ')
+    }
+
+    fn indent(&self, token: Token<'t>) -> usize {
+        self.text[..token.at].bytes().rev().take_while(|&byte| byte == b' ').count()
+    }
+
+    /// A line that begins with a sign goes on from the one before only where marks end statements.
+    pub(super) fn justify_leading_sign(&self, at: usize, punctuated: bool) -> Parsed<()> {
+        let justified = match self.token.kind {
+            Kind::Semicolon => true,
+            Kind::Comma => self.after(self.token)?.starts_line,
+            _ => punctuated,
+        };
+        if justified {
+            return Ok(());
+        }
+        let cause = "it is ambiguous whether this line goes on from the one before; end each \
+                     statement with `;`, or move the sign to the end of the line before";
+        Err(Fault::new(at, cause))
+    }
+
+    /// A product may have been wrapped between its factors. `first` began the statement just read,
+    /// and `above` the one before, which only its line's end has ended.
+    pub(super) fn check_wrapped_product(&mut self, above: Token<'t>, first: Token<'t>) {
+        let hangs = above.starts_line && self.indent(first) > self.indent(above);
+        if (hangs || self.token.text == ";") && self.scope.last_is_bare_after_unused() {
+            let cause = "this line is read as another polynomial; to go on with a product from the \
+                         line before, begin it with *";
+            self.program.warn(first.at, || cause.to_owned());
+        }
+    }
+
+    /// In `f, g = a, b`, the lone name `above` is no polynomial. `first` begins a statement.
+    pub(super) fn refuse_several_left_sides(
+        &self,
+        above: Token<'t>,
+        first: Token<'t>,
+    ) -> Parsed<()> {
+        let defines = first.kind == Kind::Name && self.after(first)?.kind == Kind::Equals;
+        if defines && above.kind == Kind::Name && !first.starts_line {
+            let between = &self.text[above.end()..first.at];
+            if between.trim() == "," {
+                let cause = "only one name can stand before `=`; write f = …; g = …";
+                return Err(Fault::new(above.at, cause));
+            }
+        }
+        Ok(())
+    }
+}

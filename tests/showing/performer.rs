@@ -128,7 +128,8 @@ impl Performer {
                 *self.free.get_mut(&card.suit).unwrap() += 1;
             }
         } else {
-            let idle = ["Leave ", "Mix thoroughly", "The answer "];
+            let idle =
+                ["Leave ", "Each row moves", "Each column moves", "Mix thoroughly", "The answer "];
             assert!(idle.iter().any(|start| sentence.starts_with(start)), "{sentence}");
         }
     }
@@ -177,6 +178,21 @@ fn the_twelve_card_product_can_be_performed_from_its_instructions() {
     let text = assert_performable("-e a*b", 6, |a, b| a * b);
     assert!(text.contains("\n12 cards with identical backs"), "{text}");
     assert!(text.contains("Two-way grid cut."), "{text}");
+    let text = text.split_whitespace().join(" ");
+    // Once for the shuffle and once for the rotation.
+    assert_eq!(text.matches("Each column moves with its card in row 3.").count(), 2);
+    assert_eq!(text.matches("Each row moves with its card in column 3.").count(), 2);
+    assert!(text.contains("left over from earlier operations"), "{text}");
+}
+
+#[test]
+fn instructions_ask_only_for_what_the_protocol_needs() {
+    let steps = |source: &str| printed(&format!("compile {source} --format steps"));
+    let (product, trick) = (steps("-e a*b -n 6"), steps("circuits/five-card-trick.cards"));
+    assert!(product.contains("envelopes") && !product.contains("Plain cut."));
+    assert!(trick.contains("Plain cut.") && !trick.contains("envelope"), "{trick}");
+    assert!(product.contains("Any other card"));
+    assert!(!steps("-e 2a+1 -n 5").contains("Any other card"));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::words::{list, ordered_places};
-use super::{Axis, Lines, Move, Story, symbols};
+use super::{Axis, Frame, Lie, Lines, Move, Story, symbols};
 use crate::protocol::{Form, Scheme};
 use crate::ring::from_residues;
 use crate::words::counted;
@@ -51,12 +51,19 @@ const GRID: &str = "A two-way grid is shuffled twice: first its columns, then it
     out again before you pick up the rows. Rows are shuffled as columns are: one envelope for \
     each, leftmost card uppermost, row 1 on top of the stack; cut, and deal from left to right.";
 
-const ALIGN_COLUMNS: &str = "Everyone watches, and no card is turned. Take out the whole of column \
-    1, slide the other columns that the step names one position to the left, and put it back \
-    after them. Repeat until the face-up ♣ is in column 1. If it is there already, do nothing.";
+const CUT: &str = "Stack the cards face down, in order, column 1 on top. Now two or more players \
+    in turn take the stack out of sight and cut it: each moves a randomly chosen number of cards, \
+    from none to all but one, from the top to the bottom, without changing their order. Never mix \
+    them. Then deal the stack face down from its top, from left to right.";
 
-const ALIGN_ROWS: &str = "Likewise: take out the whole of row 1, slide the other rows that the \
-    step names up, and put it back below them, until the face-up ♣ is in row 1.";
+const ALIGN_COLUMNS: &str = "Everyone watches, and no card is turned. The step says which columns \
+    take part; any others stay where they are. Pick up the whole of column 1. Slide the rest to \
+    the left to close the gap, and lay it in the new gap at their right end. Repeat until the \
+    face-up ♣ is in column 1. If it is there already, do nothing.";
+
+const ALIGN_ROWS: &str = "Likewise for the rows that take part. Pick up the whole of row 1. Slide \
+    the rest up to close the gap, and lay it in the new gap below them. Repeat until the face-up ♣ \
+    is in row 1.";
 
 impl Story<'_> {
     /// The sections before the steps.
@@ -84,16 +91,17 @@ impl Story<'_> {
             )));
         }
         let piles = self.frames.iter().filter_map(|frame| match frame.action {
-            Move::Shift(lines) => Some(lines.count),
+            Move::Shift(lines) if !frame.is_plain_cut() => Some(lines.count),
             _ => None,
         });
-        if let Some(most) = piles.max() {
-            blocks.push(Block::Paragraph(format!(
-                "{most} identical envelopes, for the shuffles. The protocol has {} in {}.",
-                counted(self.protocol.main.shuffles(), "shuffle"),
-                counted(self.protocol.main.steps(), "step"),
-            )));
-        }
+        let envelopes =
+            piles.max().map(|most| format!("{most} identical envelopes, for the shuffles. "));
+        blocks.push(Block::Paragraph(format!(
+            "{}The protocol has {} in {}.",
+            envelopes.unwrap_or_default(),
+            counted(self.protocol.main.shuffles(), "shuffle"),
+            counted(self.protocol.main.steps(), "step"),
+        )));
         Section { heading: "What to bring", blocks }
     }
 
@@ -127,7 +135,9 @@ impl Story<'_> {
 
     fn techniques(&self) -> Section {
         let any = |wanted: fn(&Move) -> bool| self.frames.iter().any(|frame| wanted(&frame.action));
-        let shifts = any(|action| matches!(action, Move::Shift(_)));
+        let shuffles = || self.frames.iter().filter(|frame| matches!(frame.action, Move::Shift(_)));
+        let cuts = shuffles().any(Frame::is_plain_cut);
+        let shifts = !shuffles().all(Frame::is_plain_cut);
         let shifts_rows =
             any(|action| matches!(action, Move::Shift(Lines { axis: Axis::Rows, .. })));
         let aligns = any(|action| matches!(action, Move::Align(_)));
@@ -135,6 +145,7 @@ impl Story<'_> {
             any(|action| matches!(action, Move::Align(Lines { axis: Axis::Rows, .. })));
         let blocks = [
             (!self.scenes.is_empty(), "Matrix", MATRIX),
+            (cuts, "Plain cut", CUT),
             (shifts, "Pile-shifting shuffle", SHIFT),
             (shifts_rows, "Two-way grid cut", GRID),
             (aligns, "Rotating columns in the open", ALIGN_COLUMNS),
@@ -175,7 +186,7 @@ impl Story<'_> {
                 _ => {}
             }
         }
-        if committed {
+        if committed && self.has_leftovers() {
             blocks.push(Block::Paragraph(
                 "Any other card that is still face down can give a secret away. Mix all such \
                  cards together before anyone sees their faces."
@@ -183,6 +194,15 @@ impl Story<'_> {
             ));
         }
         (!blocks.is_empty()).then_some(Section { heading: "How to read the answer", blocks })
+    }
+
+    /// Whether any card but those of the answers is face down at the end.
+    fn has_leftovers(&self) -> bool {
+        let mut table = vec![Lie::Empty; self.places];
+        self.frames.iter().for_each(|frame| frame.apply(&mut table));
+        let outputs = self.frames.iter().filter(|frame| matches!(frame.action, Move::Output(_)));
+        let answer_cards: usize = outputs.map(|frame| frame.slots.len()).sum();
+        table.iter().filter(|&&lie| lie == Lie::FaceDown).count() > answer_cards
     }
 }
 

@@ -196,6 +196,11 @@ pub(super) enum Lie {
 }
 
 impl Frame<'_> {
+    /// Whether the step shuffles piles of one card, which need no envelopes.
+    pub fn is_plain_cut(&self) -> bool {
+        matches!(self.action, Move::Shift(lines) if lines.count == self.slots.len())
+    }
+
     /// Updates how the card at each place lies.
     pub fn apply(&self, table: &mut [Lie]) {
         let lie = match self.action {

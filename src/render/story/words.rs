@@ -41,7 +41,8 @@ impl Story<'_> {
             Move::Place(faces) => placing(slots, faces),
             Move::Shift(lines) => {
                 let (moved, rest) = name_lines(matrix, *lines);
-                format!("Shuffle {moved} with a pile-shifting shuffle.{rest}")
+                let how = if frame.is_plain_cut() { "plain cut" } else { "pile-shifting shuffle" };
+                format!("Shuffle {moved} with a {how}.{rest}")
             }
             Move::Turn => format!("Turn over {}.", name_cards(matrix, slots)),
             Move::Align(lines) => {
@@ -51,9 +52,11 @@ impl Story<'_> {
             }
             Move::Free => format!("Return {} to the free pile.", name_cards(matrix, slots)),
             Move::Discard => format!(
-                "Take {}. Mix thoroughly, face down; only then turn over and return to the free \
-                 pile.",
-                name_cards(None, slots)
+                "Take {}, left over from earlier {}. Mix thoroughly, face down; only then turn \
+                 over and return to the free pile.",
+                name_cards(None, slots),
+                // A discard that opens an operation stands under a heading that is not about it.
+                if frame.heading.is_some() { "operations" } else { "steps" }
             ),
             Move::Output(at) => format!(
                 "The answer {} now lies on {}. Leave these cards face down.",
@@ -97,18 +100,32 @@ fn placing(slots: &[Slot], faces: &[Suit]) -> String {
     )
 }
 
-/// The lines that move, and a sentence on the cards that stay.
+/// The lines that move, and sentences on the cards that go along and on those that stay.
 fn name_lines(matrix: Option<&Matrix>, Lines { axis, count }: Lines) -> (String, String) {
     let noun = axis.noun();
     let all = matrix.map_or(count, |matrix| match axis {
         Axis::Columns => matrix.columns(),
         Axis::Rows => matrix.rows.len(),
     });
+    let along = matrix.and_then(|matrix| carried(matrix, axis)).unwrap_or_default();
     if all == count {
-        return (format!("the {count} {noun}s"), String::new());
+        return (format!("the {count} {noun}s"), along);
     }
-    let rest = format!(" Leave {} alone.", span(noun, &(count + 1..=all)));
+    let rest = format!("{along} Leave {} alone.", span(noun, &(count + 1..=all)));
     (span(noun, &(1..=count)), rest)
+}
+
+/// A sentence on the cards outside a two-way grid that its lines take along, if they take any.
+fn carried(matrix: &Matrix, axis: Axis) -> Option<String> {
+    let (rows, columns) = matrix.grid?;
+    let (across, beyond) = match axis {
+        Axis::Columns => (Axis::Rows, rows + 1..=matrix.rows.len()),
+        Axis::Rows => (Axis::Columns, columns + 1..=matrix.columns()),
+    };
+    let cards = if beyond.start() == beyond.end() { "card" } else { "cards" };
+    (!beyond.is_empty()).then(|| {
+        format!(" Each {} moves with its {cards} in {}.", axis.noun(), span(across.noun(), &beyond))
+    })
 }
 
 fn name_cards(matrix: Option<&Matrix>, slots: &[Slot]) -> String {

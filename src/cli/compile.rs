@@ -17,6 +17,12 @@ use crate::render::{self, Ink, StepRange};
 use crate::ring::Modulus;
 use crate::verify::measure;
 
+/// Pictures and documents: whoever names such a file does not expect `.cards` text in it.
+const FOREIGN_EXTENSIONS: [&str; 24] = [
+    "avif", "bmp", "doc", "docx", "dvi", "eps", "epub", "gif", "heic", "jpeg", "jpg", "odp", "odt",
+    "pdf", "png", "ppt", "pptx", "ps", "rtf", "svg", "svgz", "tif", "tiff", "webp",
+];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 enum Format {
     /// The protocol's own text, which run and verify read
@@ -68,7 +74,18 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
     match &source {
         Source::Protocol(protocol) => {
             args.flags.check_for_file(protocol, args.modulus)?;
-            args.write(protocol, None, &Report::of_file(protocol, measure(protocol)?))
+            let cost = measure(protocol)?;
+            if args.writes_protocol() {
+                render::check_playable(protocol, cost)?;
+            }
+            let outcome = args.write(protocol, None, &Report::of_file(protocol, cost))?;
+            if args.writes_protocol() && args.format() != Format::Cards {
+                output::warn(
+                    "this protocol has not been verified; give its file to `polycard verify` to \
+                     check that it is correct and private",
+                );
+            }
+            Ok(outcome)
         }
         Source::Circuit(_) => {
             let compiled = compile(&source.circuit(args.modulus)?, &args.flags.options())?;
@@ -82,9 +99,17 @@ impl Args {
         self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
 
+    fn writes_protocol(&self) -> bool {
+        !self.json || self.file().is_some()
+    }
+
+    /// In lower case.
+    fn extension(&self) -> Option<String> {
+        Some(self.file()?.extension()?.to_str()?.to_ascii_lowercase())
+    }
+
     fn format(&self) -> Format {
-        let extension = self.file().and_then(Path::extension).unwrap_or_default();
-        self.format.unwrap_or(match extension.to_ascii_lowercase().to_str() {
+        self.format.unwrap_or(match self.extension().as_deref() {
             Some("txt" | "steps") => Format::Steps,
             Some("html" | "htm") => Format::Html,
             Some("tex" | "tikz") => Format::Tikz,
@@ -93,8 +118,16 @@ impl Args {
         })
     }
 
-    /// Refuses flags that would be ignored, before any work.
+    /// Refuses flags that would be ignored and file names that would mislead, before any work.
     fn check(&self) -> Result<()> {
+        if let Some(end) = self.extension().filter(|_| self.format.is_none())
+            && FOREIGN_EXTENSIONS.contains(&end.as_str())
+        {
+            return Err(Error::input(format!(
+                "compile cannot write a .{end} file; write .tex for pdflatex, .html for a browser \
+                 or .dot for Graphviz, and convert that (or give --format to keep this name)"
+            )));
+        }
         let clashes = [
             (self.steps.is_some() && self.format() != Format::Tikz, "--steps needs --format tikz"),
             (self.ascii && self.format() != Format::Steps, "--ascii needs --format steps"),
@@ -116,7 +149,7 @@ impl Args {
             Some(_) => Ink { ascii: self.ascii, colour: false },
             None => Ink::for_stdout(self.ascii),
         };
-        if !self.json || self.file().is_some() {
+        if self.writes_protocol() {
             output::write_to(self.file(), |out| match (self.format(), compiled) {
                 (Format::Cards, _) => Ok(protocol.write_cards(out)?),
                 (Format::Steps, _) => render::write_steps(protocol, ink, out),

@@ -7,6 +7,7 @@ mod comparison;
 mod dot;
 mod escape;
 mod html;
+mod playable;
 mod story;
 mod terminal;
 mod tikz;
@@ -16,5 +17,6 @@ pub(crate) use comparison::{
 };
 pub(crate) use dot::write_dot;
 pub(crate) use html::write_html;
+pub(crate) use playable::check_playable;
 pub(crate) use terminal::{Ink, Trace, TraceStyle, write_steps};
 pub(crate) use tikz::{StepRange, write_tikz};

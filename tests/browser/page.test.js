@@ -189,9 +189,13 @@ pageTest("a phone needs no sideways scrolling, and print has the steps", { args:
   assert.ok(await page.locator(".matrix").last().isVisible());
 });
 
-const SHORT = "polycard 1\nmodulus 2\ndeck 1 2\ninput a onehot 0 1\nplace 2 : C\n";
-pageTest("a protocol that goes wrong stops and says why", { args: ["-"], input: SHORT }, async (page) => {
-  assert.equal(await stepThrough(page), "Step 2 fails. The free pile has run out.");
+// Flipping every bit gives no value for one input in a million, which `compile` does not meet.
+const CARDS = Array.from({ length: 40 }, (_, slot) => slot);
+const FLIP = `polycard 1\nmodulus ${2 ** 20 - 1}\ndeck 20 20\ninput a binary ${CARDS.join(" ")}
+output f binary ${CARDS.map((slot) => slot ^ 1).join(" ")}\n`;
+pageTest("a protocol that goes wrong stops and says why", { args: ["-"], input: FLIP }, async (page) => {
+  await choose(page, [0]);
+  assert.equal(await stepThrough(page), `Step 2 fails. The cards of f, ${"♥♣".repeat(20)}, are no value.`);
 });
 
 const NAME = "</script><img>";

@@ -23,6 +23,8 @@ fn the_extension_chooses_the_format_and_the_flag_overrides_it() {
     for (arguments, mark) in [
         ("f.cards", "polycard 1"),
         ("f", "polycard 1"),
+        ("f.out", "polycard 1"),
+        ("f.pdf --format cards", "polycard 1"),
         ("f.txt", "What to bring\n="),
         ("f.HTML", "<!doctype html>"),
         ("f.tex", r"\documentclass"),
@@ -34,6 +36,47 @@ fn the_extension_chooses_the_format_and_the_flag_overrides_it() {
         let file = folder.path().join(arguments.split(' ').next().unwrap());
         assert!(fs::read_to_string(file).unwrap().contains(mark), "{arguments}");
     }
+}
+
+#[test]
+fn pictures_and_documents_are_refused_by_their_extension() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["f.pdf", "f.svg", "f.PNG", "f.docx"] {
+        let mut command = polycard(&format!("compile -e a -n 2 -o {name}"));
+        assert_refused(command.current_dir(&folder), ".tex for pdflatex");
+    }
+    assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
+}
+
+#[test]
+fn a_file_that_cannot_be_played_is_refused_in_every_format() {
+    let header = "polycard 1\nmodulus 2\ndeck 1 2\ninput a onehot 0 1\n";
+    for (steps, cause) in [
+        ("place 2 : C", "need 2 clubs and 1 heart"),
+        ("place 2 : H\nturn 0 2\nalign 0 | 2", "club"),
+        ("turn 0 1\nresult f 0 1 : HC=1", "line 6"),
+        ("place 2 : H\noutput f onehot 1 2", "line 6"),
+    ] {
+        for format in ["cards", "steps", "html", "tikz"] {
+            let mut command = polycard(&format!("compile - --format {format}"));
+            let refusal =
+                command.write_stdin(format!("{header}{steps}\n")).assert().code(1).stdout("");
+            let message = String::from_utf8_lossy(&refusal.get_output().stderr);
+            assert!(message.contains(cause), "{format}: {message}");
+        }
+    }
+}
+
+#[test]
+fn a_lesson_from_a_file_says_once_that_it_is_not_verified() {
+    let warnings = |arguments: &str| {
+        let done = polycard(&format!("compile {arguments}")).assert().success();
+        String::from_utf8_lossy(&done.get_output().stderr).matches("`polycard verify`").count()
+    };
+    for (format, count) in [("steps", 1), ("html", 1), ("tikz", 1), ("cards", 0)] {
+        assert_eq!(warnings(&format!("circuits/five-card-trick.cards --format {format}")), count);
+    }
+    assert_eq!(warnings("-e a -n 2 --format steps"), 0);
 }
 
 #[test]

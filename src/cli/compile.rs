@@ -15,6 +15,7 @@ use crate::error::{Error, Result};
 use crate::protocol::Protocol;
 use crate::render::{self, Ink, StepRange};
 use crate::ring::Modulus;
+use crate::syntax::Document;
 use crate::verify::measure;
 
 /// Pictures and documents: whoever names such a file does not expect `.cards` text in it.
@@ -78,7 +79,7 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
             if args.writes_protocol() {
                 render::check_playable(protocol, cost)?;
             }
-            let outcome = args.write(protocol, None, &Report::of_file(protocol, cost))?;
+            let outcome = args.write(protocol, None, None, &Report::of_file(protocol, cost))?;
             if args.writes_protocol() && args.format() != Format::Cards {
                 output::warn(
                     "this protocol has not been verified; give its file to `polycard verify` to \
@@ -87,11 +88,22 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
             }
             Ok(outcome)
         }
-        Source::Circuit(_) => {
+        Source::Circuit(document) => {
             let compiled = compile(&source.circuit(args.modulus)?, &args.flags.options())?;
-            args.write(compiled.protocol(), Some(&compiled), &Report::of_compiled(&compiled))
+            let (protocol, report) = (compiled.protocol(), Report::of_compiled(&compiled));
+            let introduction = introduction(document, protocol.modulus());
+            args.write(protocol, Some(&compiled), introduction.as_deref(), &report)
         }
     }
+}
+
+/// A circuit's opening comment, with a caution if `-n` may have made it untrue.
+fn introduction(document: &Document<'_>, modulus: Modulus) -> Option<String> {
+    let comment = document.opening_comment()?;
+    Some(match document.modulus().filter(|&own| own != modulus) {
+        Some(own) => format!("{comment} (Written for Z/{own}; this protocol is over Z/{modulus}.)"),
+        None => comment,
+    })
 }
 
 impl Args {
@@ -143,6 +155,7 @@ impl Args {
         &self,
         protocol: &Protocol,
         compiled: Option<&Compiled>,
+        introduction: Option<&str>,
         report: &Report<'_>,
     ) -> Result<Outcome> {
         let ink = match self.file() {
@@ -152,10 +165,10 @@ impl Args {
         if self.writes_protocol() {
             output::write_to(self.file(), |out| match (self.format(), compiled) {
                 (Format::Cards, _) => Ok(protocol.write_cards(out)?),
-                (Format::Steps, _) => render::write_steps(protocol, ink, out),
-                (Format::Html, _) => render::write_html(protocol, out),
+                (Format::Steps, _) => render::write_steps(protocol, introduction, ink, out),
+                (Format::Html, _) => render::write_html(protocol, introduction, out),
                 (Format::Tikz, _) => {
-                    render::write_tikz(protocol, self.steps.unwrap_or_default(), out)
+                    render::write_tikz(protocol, introduction, self.steps.unwrap_or_default(), out)
                 }
                 (Format::Dot, Some(compiled)) => render::write_dot(compiled, out),
                 (Format::Dot, None) => Err(Error::input(

@@ -107,6 +107,21 @@ impl<'t> Document<'t> {
         self.program.modulus
     }
 
+    /// The first paragraph of the comments that open the text, on one line. A line that shows a
+    /// `polycard` command is for the file's reader, and is left out.
+    pub fn opening_comment(&self) -> Option<String> {
+        let lines = self.origin.text.trim_start().lines();
+        let comments = lines.map_while(|line| line.trim_start().strip_prefix('#'));
+        let words: Vec<&str> = comments
+            .map(|comment| comment.trim_start_matches('#').trim())
+            .skip_while(|comment| comment.is_empty())
+            .take_while(|comment| !comment.is_empty())
+            .filter(|comment| !comment.starts_with("polycard "))
+            .flat_map(str::split_whitespace)
+            .collect();
+        (!words.is_empty()).then(|| words.join(" "))
+    }
+
     /// What was read in one way though the writer may have meant another.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         self.program.warnings.iter().map(|warning| self.origin.describe(warning))

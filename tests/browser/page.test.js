@@ -109,6 +109,13 @@ pageTest("the 12-card product ends in the right cards", { args: PRODUCT }, async
   assert.match((await page.textContent("#chart")) ?? "", /peak: 12 cards/);
 });
 
+const VOTE = ["circuits/vote.poly"];
+pageTest("a vote opens with its rules and with valid votes", { args: VOTE }, async (page) => {
+  assert.match(await page.innerText("h1 + p"), /vote 1 for yes or 0 for no/);
+  const votes = await Promise.all((await page.locator("#inputs select").all()).map((vote) => vote.inputValue()));
+  assert.deepEqual(votes, ["1", "1", "0", "1", "1"]);
+});
+
 const WIDE = ["-e", "f = a + b; g = a", "-n", "2^64", "--scheme", "binary"];
 pageTest("values up to 2^64 are exact, and others refused", { args: [...WIDE, "--max-cards", "500"] }, async (page) => {
   await choose(page, [2n ** 64n - 1n, 2n ** 63n]);

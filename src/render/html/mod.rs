@@ -26,14 +26,18 @@ const SCRIPT: &str = concat!(
     include_str!("player.js"),
 );
 
-pub(crate) fn write_html(protocol: &Protocol, out: &mut dyn Write) -> Result<()> {
+pub(crate) fn write_html(
+    protocol: &Protocol,
+    introduction: Option<&str>,
+    out: &mut dyn Write,
+) -> Result<()> {
     let story = Story::new(protocol, LIMIT)?;
     let (title, notes) = story.title();
     // Without `<`, no name can close the script element or open a comment in it.
     let data = player_data(&story).to_string().replace('<', "\\u003c");
     let page = context! {
         title => escape::plain(&title),
-        notes => notes.map(escape::plain),
+        notes => notes.into_iter().chain(introduction).map(escape::plain).collect::<Value>(),
         cards => protocol.deck.total(),
         shuffles => protocol.main.shuffles(),
         modulus => protocol.modulus.to_string(),

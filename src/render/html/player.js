@@ -61,7 +61,9 @@ class Player {
   constructor(protocol) {
     const modulus = BigInt(protocol.modulus);
     this.protocol = protocol;
-    this.inputs = protocol.inputs.map((_, at) => modulus - 1n - (modulus > 2n ? BigInt(at % 2) : 0n));
+    // Many circuits are meant for bits alone, as a vote is.
+    /** @type {bigint[]} */
+    this.inputs = protocol.inputs.map((_, at) => (at % 3 === 2 ? 0n : 1n));
     this.fields = protocol.inputs.map((port, at) => addField(port, modulus, this.inputs[at]));
     this.seeThrough = byId("see-through", HTMLInputElement);
     this.slider = byId("position", HTMLInputElement);

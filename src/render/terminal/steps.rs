@@ -11,10 +11,19 @@ use crate::render::story::{Lie, Move, Story};
 const KEY: &str = "In the drawings, 7[?] is a face-down card at number 7, 7[*] is a face-up card, \
     and a dot is a position without a card.";
 
-pub(crate) fn write_steps(protocol: &Protocol, ink: Ink, out: impl Write) -> Result<()> {
+pub(crate) fn write_steps(
+    protocol: &Protocol,
+    introduction: Option<&str>,
+    ink: Ink,
+    out: impl Write,
+) -> Result<()> {
     let story = Story::new(protocol, LIMIT)?;
     let mut page = Page::new(out, ink, story.frames.len(), story.places);
     page.title(&story)?;
+    if let Some(introduction) = introduction {
+        page.line("")?;
+        page.wrapped("", introduction)?;
+    }
     story.preface().iter().try_for_each(|section| page.section(section))?;
     page.line("")?;
     page.heading("Steps", '=')?;

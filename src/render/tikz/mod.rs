@@ -30,7 +30,12 @@ its place. $\langle\,\cdot\mid\cdot\,\rangle$ is a pile-shifting shuffle: the pi
 are rotated by a secret, uniformly random amount. Labels name the commitments that the cards come
 from. Face-up cards show one possible run.";
 
-pub(crate) fn write_tikz(protocol: &Protocol, range: StepRange, out: &mut dyn Write) -> Result<()> {
+pub(crate) fn write_tikz(
+    protocol: &Protocol,
+    introduction: Option<&str>,
+    range: StepRange,
+    out: &mut dyn Write,
+) -> Result<()> {
     let drawn = range.within(protocol.main.steps())?;
     LIMIT.check(0, protocol.deck.total())?;
     LIMIT.check(drawn.len() as u64, 0).map_err(|refusal| {
@@ -46,7 +51,9 @@ pub(crate) fn write_tikz(protocol: &Protocol, range: StepRange, out: &mut dyn Wr
     let (title, notes) = story.title();
     write!(out, "{}", include_str!("preamble.tex"))?;
     writeln!(out, "{{\\Large\\bfseries {}\\par}}\n", paragraph(&title))?;
-    notes.iter().filter(|_| whole).try_for_each(|note| writeln!(out, "{}\n", paragraph(note)))?;
+    for note in notes.into_iter().chain(introduction).filter(|_| whole) {
+        writeln!(out, "{}\n", paragraph(note))?;
+    }
     let cards = counted(protocol.deck.total(), "card");
     writeln!(out, "{cards} and {}.\n{KEY}\n", counted(protocol.main.shuffles(), "shuffle"))?;
     if whole {

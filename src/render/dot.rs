@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::escape;
 use crate::compile::Compiled;
 use crate::error::{Error, Result};
-use crate::protocol::{Action, Form, Formula, Instruction, Protocol, Step};
+use crate::protocol::{Action, Form, Formula, Gadget, Instruction, Protocol, Scheme, Step};
 use crate::schedule::Wire;
 use crate::words::counted;
 
@@ -19,6 +19,9 @@ const CAREFUL_NODES: usize = 100;
 
 /// Longer lines of a label are cut: Graphviz refuses very wide nodes.
 const LINE_CHARACTERS: usize = 100;
+
+const AT_PEAK: &str = "the most cards are in use here";
+const PEAK_STYLE: &str = "penwidth=2.5, fillcolor=\"#fff3d6\"";
 
 /// Where a value comes from.
 struct Origin<'a> {
@@ -62,6 +65,12 @@ pub(crate) fn write_dot(compiled: &Compiled, out: &mut dyn Write) -> Result<()> 
         writeln!(out, "  input{at} [label={name}, shape=ellipse, fillcolor=\"#dce8f8\"];")?;
         origins.push(Origin { node: format!("input{at}"), kept: false, form });
     }
+    if compiled.peak.operation == 0 {
+        let inputs = origins.iter().map(|origin| &origin.node).format("; ");
+        let text = label([format!("{AT_PEAK}, when the inputs are laid")]);
+        writeln!(out, "  subgraph cluster_peak {{")?;
+        writeln!(out, "    graph [label={text}, style=filled, {PEAK_STYLE}];\n    {inputs}\n  }}")?;
+    }
     for (number, (operation, call)) in (1..).zip(schedule.operations().zip(calls(protocol))) {
         let gadget = operation.gadget;
         let node = format!("operation{number}");
@@ -70,10 +79,10 @@ pub(crate) fn write_dot(compiled: &Compiled, out: &mut dyn Write) -> Result<()> 
             (call.discarded > 0)
                 .then(|| format!("(first discard {})", counted(call.discarded, "card"))),
             Some(format!("{number}. {}", call.caption)),
-            Some(format!("{}, {}", gadget.name, counted(gadget.shuffles(), "shuffle"))),
-            at_peak.then(|| "the most cards are in use here".to_owned()),
+            Some(format!("{}, {}", construction(gadget), counted(gadget.shuffles(), "shuffle"))),
+            at_peak.then(|| AT_PEAK.to_owned()),
         ];
-        let style = if at_peak { ", penwidth=2.5, fillcolor=\"#fff3d6\"" } else { "" };
+        let style = if at_peak { format!(", {PEAK_STYLE}") } else { String::new() };
         writeln!(out, "  {node} [label={}{style}];", label(lines.into_iter().flatten()))?;
         for &wire in operation.operands {
             writeln!(out, "  {}", edge(&origins, wire, &node))?;
@@ -96,6 +105,16 @@ pub(crate) fn write_dot(compiled: &Compiled, out: &mut dyn Write) -> Result<()> 
         writeln!(out, "  {}", edge(&origins, wire, &format!("output{at}")))?;
     }
     Ok(writeln!(out, "}}")?)
+}
+
+/// One binary gadget both scales and adds a constant, and is named only for the first.
+fn construction(gadget: &Gadget) -> String {
+    let binary = gadget.results[0].form.scheme == Scheme::Binary;
+    match gadget.claims.first().filter(|_| binary) {
+        Some(Formula::Affine { scale: 1, offset: 1.. }) => "sum with a public constant".to_owned(),
+        Some(Formula::Affine { offset: 1.., .. }) => format!("{} plus a constant", gadget.name),
+        _ => gadget.name.to_owned(),
+    }
 }
 
 struct Call<'a> {

@@ -169,6 +169,24 @@ fn the_graph_has_the_operations_in_the_order_of_play() {
 }
 
 #[test]
+fn the_graph_marks_one_peak_even_before_the_first_operation() {
+    for (expression, at_inputs) in [("a*b+a*c+3a^2", true), ("a*b", false)] {
+        let graph = printed(&format!("compile -e {expression} -n 6 --format dot"));
+        assert_eq!(graph.matches("the most cards are in use here").count(), 1, "{graph}");
+        assert_eq!(graph.contains("when the inputs are laid"), at_inputs, "{graph}");
+    }
+}
+
+#[test]
+fn the_graph_does_not_call_adding_a_constant_a_multiple() {
+    let graph = |e: &str| printed(&format!("compile -e {e} -n 5 --scheme binary --format dot"));
+    assert!(
+        graph("a+1").contains("sum with a public constant") && !graph("a+1").contains("multiple")
+    );
+    assert!(graph("2a").contains("public multiple, "));
+}
+
+#[test]
 fn a_trace_shows_face_down_suits_only_on_request() {
     let trace = |values: &str, flags: &str| {
         printed(&format!("run -e a+b -n 3 --scheme onehot --set {values} --seed 1 --trace {flags}"))

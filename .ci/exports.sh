@@ -49,9 +49,14 @@ contains markup.txt 'How to read the answer'
 
 {
     printf '%s\n' '\documentclass{article}\usepackage[margin=1cm]{geometry}\begin{document}'
-    polycard tables --format latex
-    echo
     polycard compare -e 'a/2' -n '3,4,2^61-1' --level paper --format latex
+    printf '%s\n' '\end{document}'
+} > skipped.tex
+typeset_document skipped
+contains skipped.txt inverse
+{
+    printf '%s\n' '\documentclass{article}\begin{document}'
+    polycard tables --format latex
     printf '%s\n' '\end{document}'
 } > tables.tex
 typeset_document tables

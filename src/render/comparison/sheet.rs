@@ -140,7 +140,8 @@ impl Sheet {
             _ if column.numeric => "r",
             _ => "l",
         });
-        writeln!(out, "\\begin{{tabular}}{{{}}}\n\\hline", alignment.format(""))?;
+        // Without its outer padding, the paper's Table 2 fits the text of a default article.
+        writeln!(out, "\\begin{{tabular}}{{@{{}}{}@{{}}}}\n\\hline", alignment.format(""))?;
         let groups = self.columns.chunk_by(|a, b| a.group == b.group).collect_vec();
         if groups.len() > 1 {
             let spans = groups.iter().map(|group| {

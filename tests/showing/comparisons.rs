@@ -114,3 +114,33 @@ fn a_plot_marks_every_row() {
     assert!(plot("-n 6 --front").contains("shuffles"));
     assert_refused(&mut polycard("compare -e a -n 2 --plot p.png"), ".svg");
 }
+
+fn plotted(arguments: &[&str]) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("p.svg");
+    polycard("compare --level best --plot").arg(&file).args(arguments).assert().success();
+    std::fs::read_to_string(file).unwrap()
+}
+
+#[test]
+fn a_plot_names_its_circuit_as_text() {
+    assert!(plotted(&["circuits/add.poly"]).contains("Cards for add.poly"));
+    let typed = plotted(&["-n", "2", "-e", "a+b # <i>&\u{1b}"]);
+    assert!(typed.contains("Cards for a+b # &lt;i&gt;&amp;\u{fffd}"), "{typed}");
+}
+
+#[test]
+fn a_front_is_drawn_as_labelled_steps() {
+    let arguments = "-e a*b -n 7 --front --scheme onehot";
+    let svg = plotted(&arguments.split(' ').collect_vec());
+    let front = rows(&format!("compare {arguments}"));
+    for row in &front {
+        assert!(svg.contains(&format!("({}, {})", row["shuffles"], row["cards"])), "{row}");
+    }
+    let lines = svg.lines().filter(|line| line.starts_with("<polyline"));
+    let corners = lines.map(|line| line.split('"').filter(|part| part.contains(',')).join(""));
+    let longest = corners.max_by_key(String::len).unwrap();
+    let corners = longest.split_whitespace().map(|at| at.split_once(',').unwrap()).collect_vec();
+    assert!(front.len() > 1 && corners.len() == 2 * front.len() - 1, "{longest}");
+    assert!(corners.iter().tuple_windows().all(|(a, b)| a.0 == b.0 || a.1 == b.1), "{longest}");
+}

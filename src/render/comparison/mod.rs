@@ -1,6 +1,7 @@
 //! Costs side by side: by modulus, scheme and level.
 
 mod moduli;
+mod notes;
 mod paper;
 mod plot;
 mod sheet;

@@ -8,12 +8,17 @@ use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint};
 use plotters::prelude::*;
 
 use super::Row;
+use super::notes::{self, Notes};
 use crate::error::{Error, Result};
 use crate::protocol::Scheme;
+use crate::render::escape;
 
 /// The most panels in a plot; a front takes one for each modulus and level.
 const PANELS: usize = 12;
 const PANELS_ACROSS: usize = 3;
+
+/// The height of the title, and of the legend.
+const BAND: u32 = 36;
 
 /// An axis whose values span more than this factor is logarithmic.
 const LINEAR_SPAN: f64 = 25.0;
@@ -26,8 +31,8 @@ struct Panel {
     points: Vec<(Scheme, Point)>,
 }
 
-/// Cards against the modulus or, for a front, against shuffles.
-pub(crate) fn plot(rows: &[Row], front: bool) -> Result<String> {
+/// Cards against the modulus or, for a front, against shuffles. `subject` names the circuit.
+pub(crate) fn plot(rows: &[Row], subject: &str, front: bool) -> Result<String> {
     let mut panels: Vec<Panel> = Vec::new();
     for row in rows {
         let (Some(scheme), Ok(cost)) = (row.scheme, &row.cost) else { continue };
@@ -52,17 +57,23 @@ pub(crate) fn plot(rows: &[Row], front: bool) -> Result<String> {
         )));
     }
     let mut svg = String::new();
-    draw(&panels, front, &mut svg).map_err(std::io::Error::other)?;
+    draw(&panels, subject, front, &mut svg).map_err(std::io::Error::other)?;
     Ok(svg)
 }
 
-fn draw(panels: &[Panel], front: bool, svg: &mut String) -> Drawn {
+fn draw(panels: &[Panel], subject: &str, front: bool, svg: &mut String) -> Drawn {
     let across = panels.len().min(PANELS_ACROSS);
     let down = panels.len().div_ceil(across);
     let width = if across == 1 { 640 } else { 420 * across as u32 };
-    let root = SVGBackend::with_string(svg, (width, 400 * down as u32 + 36)).into_drawing_area();
+    let root =
+        SVGBackend::with_string(svg, (width, 400 * down as u32 + 2 * BAND)).into_drawing_area();
     root.fill(&WHITE)?;
-    let (legend, charts) = root.split_vertically(36);
+    let (heading, below) = root.split_vertically(BAND);
+    let title = format!("Cards {}for {subject}", if front { "and shuffles " } else { "" });
+    // The drawing library escapes markup. A character of the title is about 11 pixels wide.
+    let title = escape::shortened(&escape::plain(&title), width as usize / 11);
+    heading.draw(&Text::new(title, (16, 12), ("sans-serif", 22)))?;
+    let (legend, charts) = below.split_vertically(BAND);
     let points = || panels.iter().flat_map(|panel| &panel.points);
     for (at, scheme) in points().map(|point| point.0).sorted().dedup().enumerate() {
         let x = 80 + 120 * at as i32;
@@ -90,14 +101,29 @@ fn draw(panels: &[Panel], front: bool, svg: &mut String) -> Drawn {
             .bold_line_style(BLACK.mix(0.12))
             .light_line_style(TRANSPARENT)
             .draw()?;
+        let mut notes = Notes::within(chart.plotting_area().get_pixel_range());
         for scheme in Scheme::ALL {
             let own = panel.points.iter().filter(|point| point.0 == scheme).map(|point| point.1);
             let own = own.sorted_by(|a, b| a.0.total_cmp(&b.0)).collect_vec();
-            chart.draw_series(LineSeries::new(own.clone(), colour(scheme).stroke_width(2)))?;
+            let line = if front { staircase(&own) } else { own.clone() };
+            notes.avoid(line.iter().map(|point| chart.backend_coord(point)));
+            chart.draw_series(LineSeries::new(line, colour(scheme).stroke_width(2)))?;
             own.iter().try_for_each(|point| mark(&root, scheme, chart.backend_coord(point)))?;
+        }
+        for (_, point) in panel.points.iter().filter(|_| front) {
+            let text = format!("({}, {})", label(&point.0), label(&point.1));
+            if let Some(corner) = notes.place(chart.backend_coord(point), text.len()) {
+                root.draw(&Text::new(text, corner, ("sans-serif", notes::FONT)))?;
+            }
         }
     }
     root.present()
+}
+
+/// No plan lies between two points of a front: the cards fall only once the shuffles reach the next.
+fn staircase(points: &[Point]) -> Vec<Point> {
+    let stairs = points.iter().tuple_windows().flat_map(|(from, &to)| [(to.0, from.1), to]);
+    points.first().copied().into_iter().chain(stairs).collect()
 }
 
 /// From the palette of Okabe and Ito, which colour-blind readers can tell apart.

@@ -29,6 +29,21 @@ typeset_document product
 contains product.txt 'How to read the answer'
 polycard compile -e 'a+b' -n 50 --scheme onehot -o tiled.tex
 typeset_document tiled
+# Wherever the pages break, none ends within or just after the words that lead to a picture or table.
+printf '%s\n' 'polycard 1' 'modulus 2' 'deck 6 6' 'input a onehot 0 1' \
+    'place 2 3 4 5 6 7 8 9 10 11 : CHCHCHCHCH' 'shift 0 | 1' 'turn 0 1' 'result f 0 1 : CH=0 HC=1' > short.cards
+polycard compile short.cards -o short.tex
+for height in $(seq 60 4 120); do
+    sed "s/margin=2cm/hmargin=2cm,textheight=${height}mm/; s/^.raggedbottom/&\\\\pagestyle{empty}/" \
+        short.tex > breaks.tex
+    typeset_document breaks
+    pdftotext -layout breaks.pdf
+    awk -v RS='\f' '{ sub(/[ \n]+$/, ""); sub(/.*\n/, "") }
+        /^ *[0-9]+\. |places|:$|value says\.$/ { print "a page ends with: " $0; bad = 1 }
+        END { exit bad }' breaks.txt >&2
+done
+polycard compile -e 'a*b + 2*c + 1' -n 5 --scheme binary --steps 1..40 -o binary.tex
+typeset_document binary
 polycard compile -e 'α*größe_1 + 中' -n 3 -o unicode.tex
 typeset_document unicode
 contains unicode.txt 'U+4E2D'

@@ -12,4 +12,4 @@ flags=(--headless --disable-gpu --disable-quic --no-first-run --disable-backgrou
     --disable-component-update --disable-sync --hide-scrollbars --user-data-dir="$scratch/profile")
 # Chromium does not start its sandbox as root.
 ((EUID != 0)) || flags+=(--no-sandbox)
-chromium "${flags[@]}" --window-size=1080,830 --screenshot=page.png "file://$scratch/page.html#step-14"
+chromium "${flags[@]}" --window-size=1080,960 --screenshot=page.png "file://$scratch/page.html#step-14"

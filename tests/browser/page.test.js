@@ -28,16 +28,16 @@ after(async () => {
 /**
  * Tries a compiled page offline. It must raise no error and ask for nothing but itself.
  * @param {string} name
- * @param {{ args: string[], input?: string, width?: number, moving?: boolean }} setup
+ * @param {{ args: string[], input?: string, width?: number, height?: number, moving?: boolean }} setup
  * @param {(page: Page) => Promise<void>} body
  */
-function pageTest(name, { args, input, width = 1100, moving = false }, body) {
+function pageTest(name, { args, input, width = 1100, height = 800, moving = false }, body) {
   test(name, async () => {
     const file = join(folder, "page.html");
     execFileSync(polycard, ["compile", ...args, "-o", file], { input, stdio: "pipe" });
     const page = await browser.newPage({
       offline: true,
-      viewport: { width, height: 800 },
+      viewport: { width, height },
       reducedMotion: moving ? "no-preference" : "reduce",
     });
     /** @type {string[]} */
@@ -194,6 +194,57 @@ pageTest("a phone needs no sideways scrolling, and print has the steps", { args:
   await page.emulateMedia({ media: "print" });
   assert.equal(await page.isVisible("#player"), false);
   assert.ok(await page.locator(".matrix").last().isVisible());
+});
+
+/**
+ * The cards of the step that are off the screen or under the controls.
+ * @param {Page} page
+ */
+function hiddenCards(page) {
+  return page.evaluate(() => {
+    const { steps } = JSON.parse(document.getElementById("protocol")?.textContent ?? "");
+    const position = Number(document.querySelector("#position")?.ariaValueText?.match(/\d+/));
+    /** @type {number[]} */
+    const slots = steps[position - 1].slots;
+    const top = document.getElementById("console")?.getBoundingClientRect().bottom ?? 0;
+    return slots.filter((slot) => {
+      const box = document.querySelector(`.card[data-slot="${slot}"]`)?.getBoundingClientRect();
+      return box && (box.top < top || box.bottom > innerHeight || box.right > innerWidth);
+    });
+  });
+}
+
+for (const args of [VOTE, ["-e", "a+b", "-n", "17", "--scheme", "onehot"]]) {
+  pageTest(`a phone shows each step's cards: ${args.join(" ")}`, { args, width: 375, height: 667 }, async (page) => {
+    const steps = await page.locator(".step").count();
+    for (let step = 1; step <= steps; step++) {
+      await page.keyboard.press("ArrowRight");
+      assert.deepEqual(await hiddenCards(page), [], `step ${step}`);
+    }
+    await page.goto(`${page.url()}#step-4`);
+    await page.getByText("Step 4 of").waitFor();
+    assert.deepEqual(await hiddenCards(page), []);
+  });
+}
+
+pageTest("a phone shows the matrix that cards go back from", { args: VOTE, width: 375, height: 667 }, async (page) => {
+  await page.fill("#position", "9");
+  assert.match(await page.innerText("#sentence"), /Move each remaining card/);
+  const lastSpot = await page.locator(".spot").last().boundingBox();
+  assert.ok(lastSpot && lastSpot.y + lastSpot.height < 667);
+});
+
+pageTest("cards are named where that is true, and empty piles keep their suits", { args: PRODUCT }, async (page) => {
+  const goTo = (/** @type {number} */ step) => page.fill("#position", `${step}`);
+  const label = (/** @type {number} */ slot) => page.getAttribute(`.card[data-slot="${slot}"]`, "aria-label");
+  await goTo(3);
+  assert.deepEqual(await page.locator(".spot.suit").allTextContents(), ["♣", "♥"]);
+  await goTo(11);
+  assert.equal(await label(2), "number 2: face-down card, card 0 of a mod 3");
+  assert.equal(await label(3), "number 3: face-down card, from a mod 3");
+  assert.equal(await label(5), "number 5: face-down card");
+  assert.equal(await label(11), "number 11: face-down card, card 1 of a*b mod 2");
+  assert.equal(await page.locator(".name", { hasText: "a*b" }).count(), 2);
 });
 
 // Flipping every bit gives no value for one input in a million, which `compile` does not meet.

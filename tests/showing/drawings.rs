@@ -159,6 +159,44 @@ fn a_range_of_steps_has_the_pictures_of_the_whole_figure() {
     }
 }
 
+/// The place of each card that a figure draws, followed by its number and name if it has them.
+fn labelled_cards(arguments: &str) -> Vec<String> {
+    let figure = printed(&format!("compile {arguments} --format tikz"));
+    let mut cards: Vec<String> = Vec::new();
+    for line in figure.lines() {
+        let last = line.splitn(4, '{').last().unwrap().trim_end_matches('}');
+        if line.starts_with(r"  \Card") {
+            cards.push(last.rsplit('{').next().unwrap().to_owned());
+        } else if line.starts_with(r"  \Mark") {
+            *cards.last_mut().unwrap() += &format!(", {last}");
+        }
+    }
+    cards
+}
+
+#[test]
+fn a_figure_labels_exact_cards() {
+    assert_eq!(
+        labelled_cards("circuits/five-card-trick.cards --steps 4"),
+        ["0, 0, a", "1, 1, a", "2", "3, 1, b", "4, 0, b"]
+    );
+    let grid = labelled_cards("-e a*b -n 6 --steps 11");
+    assert_eq!(grid[..3], ["7, 0, mod 3, b", "5", "0"]);
+    assert_eq!(grid[6..], ["3, 1, mod 3, a", "4, 2, mod 3, a"]);
+    assert!(labelled_cards("-e a*b -n 6 --steps 13..16").contains(&"3, mod 3, (a)".to_owned()));
+    assert!(printed("compile -e a*b -n 6 --format tikz --steps 21").contains("{a${*}$b mod 3}"));
+}
+
+#[test]
+fn each_piece_of_a_wide_matrix_has_its_own_line_and_caption() {
+    let figure = printed("compile -e a+b -n 40 --scheme onehot --format tikz --steps 3");
+    let pieces: Vec<&str> = figure.split(r"\Pictures\begin{tikzpicture}").collect();
+    assert_eq!(pieces.len(), 3);
+    for (piece, columns) in pieces.iter().zip(["1--15", "16--30", "31--40"]) {
+        assert!(piece.contains(&format!("columns {columns}")), "{piece}");
+    }
+}
+
 #[test]
 fn the_graph_has_the_operations_in_the_order_of_play() {
     let graph = printed("compile -e a*b+c -n 5 --scheme onehot --level plain --format dot");

@@ -39,11 +39,12 @@ impl Notes {
         let (above, below) = (y - REACH - 1 - height, y + REACH + 1);
         let meet = |a: &Range<i32>, b: &Range<i32>| a.start < b.end && b.start < a.end;
         let inside = |a: &Range<i32>, b: &Range<i32>| b.start <= a.start && a.end <= b.end;
-        let area = [(right, above), (left, below), (right, below), (left, above)]
-            .map(|(x, y)| (x..x + width, y..y + height))
-            .into_iter()
-            .filter(|(xs, ys)| inside(xs, &self.frame.0) && inside(ys, &self.frame.1))
-            .find(|(xs, ys)| !self.taken.iter().any(|t| meet(xs, &t.0) && meet(ys, &t.1)))?;
+        let area =
+            [(right, above), (left, below), (right, below), (left, above), (left, y - height / 2)]
+                .map(|(x, y)| (x..x + width, y..y + height))
+                .into_iter()
+                .filter(|(xs, ys)| inside(xs, &self.frame.0) && inside(ys, &self.frame.1))
+                .find(|(xs, ys)| !self.taken.iter().any(|t| meet(xs, &t.0) && meet(ys, &t.1)))?;
         let corner = (area.0.start, area.1.start);
         self.taken.push(area);
         Some(corner)

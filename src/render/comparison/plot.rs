@@ -110,7 +110,10 @@ fn draw(panels: &[Panel], subject: &str, front: bool, svg: &mut String) -> Drawn
             chart.draw_series(LineSeries::new(line, colour(scheme).stroke_width(2)))?;
             own.iter().try_for_each(|point| mark(&root, scheme, chart.backend_coord(point)))?;
         }
-        for (_, point) in panel.points.iter().filter(|_| front) {
+        // Schemes can share a point.
+        let distinct =
+            panel.points.iter().map(|point| &point.1).unique_by(|p| chart.backend_coord(p));
+        for point in distinct.filter(|_| front) {
             let text = format!("({}, {})", label(&point.0), label(&point.1));
             if let Some(corner) = notes.place(chart.backend_coord(point), text.len()) {
                 root.draw(&Text::new(text, corner, ("sans-serif", notes::FONT)))?;

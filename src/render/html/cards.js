@@ -8,8 +8,11 @@
  *   | { action: "place", faces: string }
  *   | { action: "shift" | "align", piles: number, byRows: boolean }
  *   | { action: "turn" | "free" | "discard" }} Action
+ * @typedef {{ tag: string, row: string, note: string | null }} Name A row of a commitment.
+ * @typedef {[name: number, position: number | null]} Label A shuffled card has no position.
  * @typedef {Action & {
- *   slots: number[], scene: number | null, clears: boolean, operation: string, text: string
+ *   slots: number[], scene: number | null, clears: boolean, operation: string, text: string,
+ *   relabelled: [slot: number, label: Label | null][]
  * }} Step
  * @typedef {object} Protocol
  * @property {string} modulus
@@ -20,11 +23,13 @@
  * @property {Port[]} outputs
  * @property {{ name: string, meanings: [string, string][] }[]} results
  * @property {Scene[]} scenes
+ * @property {Name[]} names
  * @property {Step[]} steps
  *
  * @typedef {Readonly<{ suit: string, up: boolean }>} Card
  * @typedef {object} Moment The table after a step.
  * @property {(Card | null)[]} cards By place.
+ * @property {(Label | null)[]} labels By place. They follow from the steps, never from the cards.
  * @property {number} clubs
  * @property {number} hearts
  * @property {number} rotation The pile that the step brought to the front.
@@ -128,7 +133,8 @@ function markedPile(cards, slots, depth) {
  */
 function playStep(protocol, step, before, inputs) {
   const { slots } = step;
-  const after = { ...before, cards: [...before.cards], rotation: 0, remark: "" };
+  const after = { ...before, cards: [...before.cards], labels: [...before.labels], rotation: 0, remark: "" };
+  for (const [slot, label] of step.relabelled) after.labels[slot] = label;
   const taken = facesAt(before.cards, slots);
   switch (step.action) {
     case "input":
@@ -186,8 +192,9 @@ function playStep(protocol, step, before, inputs) {
  * @returns {Run}
  */
 function play(protocol, inputs) {
+  const empty = Array(protocol.places).fill(null);
   /** @type {Moment} */
-  let now = { cards: Array(protocol.places).fill(null), clubs: 0, hearts: 0, rotation: 0, remark: "" };
+  let now = { cards: empty, labels: empty, clubs: 0, hearts: 0, rotation: 0, remark: "" };
   const moments = [now];
   const answers = [];
   /** @type {number[]} */

@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::escape;
 use super::story::{
-    Axis, Block, Frame, Lie, Limit, Move, Scene, Section, Story, row_names, symbols,
+    Axis, Block, Frame, Labels, Lie, Limit, Move, Scene, Section, Story, row_names, symbols,
 };
 use crate::error::Result;
 use crate::protocol::{Port, Protocol, Scheme, Slot};
@@ -21,6 +21,7 @@ const LIMIT: Limit = Limit { medium: "the page", steps: 5_000, cards: 500 };
 
 const SCRIPT: &str = concat!(
     include_str!("cards.js"),
+    include_str!("layout.js"),
     include_str!("table.js"),
     include_str!("chart.js"),
     include_str!("player.js"),
@@ -105,6 +106,14 @@ fn drawing(scene: &Scene, table: &[Lie]) -> Value {
     Value::from_safe_string(format!("<tr><th>column{}{}", columns.format(""), rows.format("")))
 }
 
+/// Plays a step, and lists the places whose labels it changes.
+fn relabelled(labels: &mut Labels<'_>, frame: &Frame<'_>) -> serde_json::Value {
+    let before = labels.by_place().to_vec();
+    labels.advance(frame);
+    let changed = labels.by_place().iter().enumerate().filter(|&(at, now)| before[at] != *now);
+    changed.map(|(at, now)| json!([at, now.map(|label| (label.name, label.position))])).collect()
+}
+
 /// The `Protocol` type of `cards.js`.
 fn player_data(story: &Story<'_>) -> serde_json::Value {
     let protocol = story.protocol;
@@ -126,6 +135,7 @@ fn player_data(story: &Story<'_>) -> serde_json::Value {
         .iter()
         .map(|scene| json!({ "rows": scene.matrix.rows, "grid": scene.matrix.grid }));
     let mut operation = "";
+    let mut labels = Labels::new(story);
     let steps = story.frames.iter().map(|frame| {
         operation = frame.heading.unwrap_or(operation);
         let piles = |action, count: usize, axis| {
@@ -145,11 +155,17 @@ fn player_data(story: &Story<'_>) -> serde_json::Value {
         let clearing = story.clearing(frame);
         let words = [story.arrangement(frame), Some(story.sentence(frame)), clearing.map(Into::into)];
         step["slots"] = json!(frame.slots);
+        step["relabelled"] = relabelled(&mut labels, frame);
         step["scene"] = json!(frame.scene);
         step["clears"] = json!(clearing.is_some());
         step["operation"] = json!(escape::plain(operation));
         step["text"] = json!(escape::plain(&words.into_iter().flatten().join(" ")));
         step
+    });
+    let steps = steps.collect_vec();
+    let names = labels.names().iter().map(|name| {
+        let note = name.note.as_deref().map(escape::plain);
+        json!({ "tag": escape::plain(&name.tag), "row": name.row, "note": note })
     });
     json!({
         "modulus": protocol.modulus.to_string(),
@@ -160,6 +176,7 @@ fn player_data(story: &Story<'_>) -> serde_json::Value {
         "outputs": protocol.outputs.iter().map(port).collect_vec(),
         "results": results.collect_vec(),
         "scenes": scenes.collect_vec(),
-        "steps": steps.collect_vec(),
+        "names": names.collect_vec(),
+        "steps": steps,
     })
 }

@@ -101,10 +101,23 @@ class Player {
     const animate = target === this.position + 1 && !still;
     this.position = target;
     const moving = this.draw(animate);
+    this.reveal();
     clearTimeout(this.timer);
     const playing = keepPlaying && target < this.last;
     this.timer = playing ? setTimeout(() => this.goTo(target + 1, true), moving + REST_MS) : undefined;
     setText("play", playing ? "Pause" : "Play");
+  }
+
+  /** Scrolls as little as brings the step's cards into view, or their top if they are too many. */
+  reveal() {
+    const focus = this.table.layout.focus(this.position);
+    const table = this.table.element.getBoundingClientRect();
+    // The console sticks to the top of the window.
+    const covered = byId("console", HTMLElement).offsetHeight;
+    // Whoever has scrolled on to the instructions is left to read them.
+    if (!focus || table.bottom < 0) return;
+    const hiddenBelow = table.top + focus.bottom - innerHeight;
+    scrollBy(0, Math.min(Math.max(0, hiddenBelow), table.top + focus.top - covered));
   }
 
   togglePlay() {
@@ -140,6 +153,9 @@ class Player {
     setText("answer", atEnd ? run.fault || run.answers.join(", ") : "");
     const [used, deck] = [run.moments[position], protocol].map(suitCounts);
     setText("usage", `Cards in use: ${clubs + hearts} (${used}). The deck has ${deck}.`);
+    const named = run.moments[position].labels.flatMap((label) => (label ? protocol.names[label[0]] : []));
+    const notes = named.flatMap(({ tag, note }) => (note ? `${tag} is ${note}.` : []));
+    setText("notes", [...new Set(notes)].join("\n"));
     // A disabled button would drop the keyboard's focus.
     byId("back", HTMLElement).ariaDisabled = `${position === 0}`;
     for (const id of ["next", "end"]) byId(id, HTMLElement).ariaDisabled = `${atEnd}`;
@@ -179,10 +195,11 @@ class Player {
     this.chart.onclick = ({ clientX }) => this.goTo(positionAt(this.chart, this.run, clientX));
     byId("steps", HTMLElement).onclick = ({ target }) => {
       if (!(target instanceof HTMLAnchorElement)) return;
-      this.goTo(linkedStep(target.hash));
       byId("player", HTMLElement).scrollIntoView();
+      this.goTo(linkedStep(target.hash));
     };
     addEventListener("keydown", (event) => this.onKey(event));
+    addEventListener("hashchange", () => this.goTo(linkedStep(location.hash)));
     addEventListener("resize", () => this.draw());
   }
 }

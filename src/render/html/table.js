@@ -4,13 +4,6 @@
 // secret move all pass through one point. So neither the markup nor the motion gives a suit away.
 /* exported TableView */
 
-/** @typedef {{ x: number, y: number }} Point */
-
-const MARGIN = 12;
-/** Room for "row 12" on the left of a matrix. */
-const ROW_LABEL = 52;
-/** Sets the cards that a grid carries along apart from it. */
-const GRID_GAP = 10;
 const BEAT_MS = 450;
 
 class TableView {
@@ -21,108 +14,7 @@ class TableView {
   constructor(element, protocol) {
     this.element = element;
     this.protocol = protocol;
-    this.outputs = protocol.steps.flatMap((step) =>
-      step.action === "output" ? [{ port: protocol.outputs[step.port], slots: step.slots }] : [],
-    );
-    this.size = this.measure();
-  }
-
-  /** Cards are as large as the widest matrix allows; past a point, the table scrolls instead. */
-  measure() {
-    const { scenes, places } = this.protocol;
-    const room = (this.element.parentElement?.clientWidth ?? 0) - 2 * MARGIN;
-    const columns = Math.max(1, ...scenes.map((scene) => scene.rows[0].length));
-    const rows = Math.max(1, ...scenes.map((scene) => scene.rows.length));
-    const largest = room < 500 || places > 40 || rows > 5 ? 35 : 48;
-    const across = Math.max(28, Math.min(largest, (room - ROW_LABEL - GRID_GAP) / columns));
-    const card = { width: across - 8, height: Math.round((across - 8) * 1.35) };
-    const down = card.height + 23;
-    const perLine = Math.max(1, Math.floor((room + 8) / across));
-    const placesTop = MARGIN + card.height + 32;
-    const workTop = placesTop + Math.ceil(places / perLine) * down + 36;
-    const width = Math.max(room, ROW_LABEL + GRID_GAP + columns * across) + 2 * MARGIN;
-    return { across, down, card, perLine, placesTop, workTop, width, rows };
-  }
-
-  /**
-   * @param {number} slot
-   * @returns {Point}
-   */
-  home(slot) {
-    const { across, down, perLine, placesTop } = this.size;
-    return {
-      x: MARGIN + (slot % perLine) * across,
-      y: placesTop + Math.floor(slot / perLine) * down,
-    };
-  }
-
-  /**
-   * @param {Scene} scene
-   * @param {number} row
-   * @param {number} column
-   * @returns {Point}
-   */
-  cell(scene, row, column) {
-    const { across, down, workTop } = this.size;
-    const [rows, columns] = scene.grid ?? [Infinity, Infinity];
-    return {
-      x: MARGIN + ROW_LABEL + column * across + (column >= columns ? GRID_GAP : 0),
-      y: workTop + row * down + (row >= rows ? GRID_GAP : 0),
-    };
-  }
-
-  /**
-   * The positions in the matrix of a step.
-   * @param {Step | undefined} step
-   */
-  staged(step) {
-    /** @type {Map<number, Point>} */
-    const points = new Map();
-    const scene = this.protocol.scenes[step?.scene ?? -1];
-    scene?.rows.forEach((slots, row) =>
-      slots.forEach((slot, column) => {
-        if (slot !== null) points.set(slot, this.cell(scene, row, column));
-      }),
-    );
-    return points;
-  }
-
-  /**
-   * Where the cards that are not on their places lie, after so many steps.
-   * @param {number} position
-   */
-  away(position) {
-    const { steps } = this.protocol;
-    if (position > steps.length && this.outputs.length > 0) return this.answerLayout().points;
-    const step = steps[Math.min(position, steps.length) - 1];
-    return this.staged(step?.clears ? undefined : step);
-  }
-
-  /** The outputs side by side, each row of a commitment under its name. */
-  answerLayout() {
-    const { across, down, workTop, perLine } = this.size;
-    /** @type {Map<number, Point>} */
-    const points = new Map();
-    /** @type {[string, Point][]} */
-    const labels = [];
-    let [column, line] = [0, 0];
-    const point = () => ({ x: MARGIN + column * across, y: workTop + 6 + line * (down + 18) });
-    for (const { port, slots } of this.outputs) {
-      const left = [...slots];
-      port.rows.forEach((size, at) => {
-        const name = `${port.name} ${port.rowNames[at]}`;
-        const needed = Math.max(size, (name.length * 7) / across);
-        if (column > 0 && column + needed > perLine) [column, line] = [0, line + 1];
-        labels.push([name, { x: point().x, y: point().y - 16 }]);
-        for (const slot of left.splice(0, size)) {
-          if (column + 1 > perLine) [column, line] = [0, line + 1];
-          points.set(slot, point());
-          column += 1;
-        }
-        column += needed - size + 0.5;
-      });
-    }
-    return { points, labels };
+    this.layout = new Layout(protocol, 0);
   }
 
   /**
@@ -144,7 +36,7 @@ class TableView {
    * @param {Point} point
    */
   addSpot(slot, point) {
-    const { width, height } = this.size.card;
+    const { width, height } = this.layout.size.card;
     this.add("spot", point);
     this.add("label centred", { x: point.x + width / 2, y: point.y + height + 3 }, `${slot}`);
   }
@@ -167,46 +59,78 @@ class TableView {
 
   /** @param {Moment} moment */
   drawFreePile(moment) {
-    const { across, card } = this.size;
+    const { across, card } = this.layout.size;
     const y = MARGIN + card.height / 2 - 7;
     this.add("label title", { x: MARGIN, y }, "Free pile");
     const left = [this.protocol.clubs - moment.clubs, this.protocol.hearts - moment.hearts];
     [CLUB, HEART].forEach((suit, at) => {
       const point = { x: MARGIN + 80 + at * (across + 48), y: MARGIN };
       if (left[at] > 0) this.addCard({ suit, up: true }, point, false, "free pile");
-      else this.add("spot", point);
+      else this.add("spot suit", point, suit);
       this.add("label title", { x: point.x + card.width + 5, y }, `× ${left[at]}`);
     });
+  }
+
+  /**
+   * Outlines each pile, in parts if it runs through several bands.
+   * @param {Step & { piles: number, byRows: boolean }} step
+   * @param {Scene} scene
+   */
+  drawPiles(step, scene) {
+    const { card, headroom, perBand } = this.layout.size;
+    const [rows, columns] = [scene.rows.length, scene.rows[0].length];
+    const outline = (/** @type {Point} */ first, /** @type {Point} */ last) => {
+      const { style } = this.add("pile", { x: first.x - 3, y: first.y - headroom - 4 });
+      style.width = `${last.x - first.x + card.width + 6}px`;
+      style.height = `${last.y - first.y + headroom + card.height + 21}px`;
+    };
+    const cell = this.layout.cell.bind(this.layout, scene);
+    for (let pile = 0; pile < step.piles; pile++) {
+      if (!step.byRows) outline(cell(0, pile), cell(rows - 1, pile));
+      for (let first = 0; step.byRows && first < columns; first += perBand) {
+        outline(cell(pile, first), cell(pile, Math.min(first + perBand, columns) - 1));
+      }
+    }
   }
 
   /** @param {Step} step */
   drawMatrix(step) {
     const scene = this.protocol.scenes[step.scene ?? -1];
     if (!scene) return;
-    const { card, workTop } = this.size;
-    if (step.action === "shift" || step.action === "align") {
-      const points = this.staged(step);
-      const depth = step.slots.length / step.piles;
-      for (let pile = 0; pile < step.piles; pile++) {
-        const own = step.slots.slice(pile * depth, (pile + 1) * depth);
-        const corners = own.flatMap((slot) => points.get(slot) ?? []);
-        const [xs, ys] = [corners.map(({ x }) => x), corners.map(({ y }) => y)];
-        const [x, y] = [Math.min(...xs), Math.min(...ys)];
-        const { style } = this.add("pile", { x: x - 3, y: y - 3 });
-        style.width = `${Math.max(...xs) - x + card.width + 6}px`;
-        style.height = `${Math.max(...ys) - y + card.height + 20}px`;
-      }
-    }
-    this.add("label", { x: MARGIN, y: workTop - 18 }, "column");
+    const { card, headroom, perBand } = this.layout.size;
+    if (step.action === "shift" || step.action === "align") this.drawPiles(step, scene);
     scene.rows[0].forEach((_, column) => {
-      const x = this.cell(scene, 0, column).x + card.width / 2;
-      this.add("label centred", { x, y: workTop - 18 }, `${column + 1}`);
+      const top = this.layout.cell(scene, 0, column);
+      const y = top.y - headroom - 18;
+      this.add("label centred", { x: top.x + card.width / 2, y }, `${column + 1}`);
+      if (column % perBand > 0) return;
+      this.add("label", { x: MARGIN, y }, "column");
+      scene.rows.forEach((_, row) => {
+        const y = this.layout.cell(scene, row, column).y + card.height / 2 - 6;
+        this.add("label", { x: MARGIN, y }, `row ${row + 1}`);
+      });
     });
-    scene.rows.forEach((_, row) => {
-      const y = this.cell(scene, row, 0).y + card.height / 2 - 6;
-      this.add("label", { x: MARGIN, y }, `row ${row + 1}`);
-    });
-    this.staged(step).forEach((point, slot) => this.addSpot(slot, point));
+    this.layout.staged(step).forEach((point, slot) => this.addSpot(slot, point));
+  }
+
+  /**
+   * Writes a name above a card, and its position on it.
+   * @param {HTMLElement} card
+   * @param {Point} point
+   * @param {Label} label
+   */
+  addLabel(card, point, [name, position]) {
+    const { size } = this.layout;
+    const { tag, row } = this.protocol.names[name];
+    const lines = [position === null ? `(${tag})` : tag, row].filter(Boolean);
+    const above = { x: point.x + size.card.width / 2, y: point.y - lines.length * NAME_LINE - 2 };
+    const element = this.add("label centred name", above, lines.join("\n"));
+    // A character is a little over half as wide as it is high.
+    const longest = Math.max(...lines.map((line) => line.length));
+    element.style.fontSize = `${Math.min(NAME_LINE, (1.35 * size.across) / longest)}px`;
+    element.ariaHidden = "true";
+    if (position !== null) card.dataset.position = `${position}`;
+    card.ariaLabel += `, ${position === null ? "from" : `card ${position} of`} ${tag} ${row}`.trimEnd();
   }
 
   /**
@@ -217,22 +141,24 @@ class TableView {
    * @returns {number} How long the cards will move, in milliseconds.
    */
   show(run, position, { seeThrough, animate }) {
-    const { card, down, placesTop, workTop, width, rows } = (this.size = this.measure());
+    const width = this.element.parentElement?.clientWidth ?? 0;
+    this.layout = new Layout(this.protocol, width);
+    const { card, headroom, placesTop } = this.layout.size;
     const { steps, places } = this.protocol;
     const moment = run.moments[position];
-    const away = this.away(position);
+    const away = this.layout.away(position);
     /** @type {Step | undefined} */
     const step = steps[position - 1];
-    const lowest = Math.max(workTop + (rows - 1) * down, ...[...away.values()].map(({ y }) => y));
+    const showsAnswer = position > steps.length && this.layout.outputs.length > 0;
     this.element.replaceChildren();
-    this.element.style.cssText = `width: ${width}px; height: ${lowest + down + GRID_GAP + 4}px;
-      --card-width: ${card.width}px; --card-height: ${card.height}px`;
+    this.element.style.cssText = `width: ${width}px; height: ${this.layout.height()}px;
+      --card-width: ${card.width}px; --card-height: ${card.height}px; --name-line: ${NAME_LINE}px`;
 
     this.drawFreePile(moment);
-    this.add("label title", { x: MARGIN, y: placesTop - 20 }, "Places");
-    for (let slot = 0; slot < places; slot++) this.addSpot(slot, this.home(slot));
-    if (position > steps.length && this.outputs.length > 0) {
-      for (const [text, point] of this.answerLayout().labels) this.add("label", point, text);
+    this.add("label title", { x: MARGIN, y: placesTop - headroom - 20 }, "Places");
+    for (let slot = 0; slot < places; slot++) this.addSpot(slot, this.layout.home(slot));
+    if (showsAnswer) {
+      for (const [text, point] of this.layout.answerLayout().labels) this.add("label", point, text);
       away.forEach((point, slot) => this.addSpot(slot, point));
     } else if (position > 0 && steps.length > 0) {
       this.drawMatrix(step ?? steps[steps.length - 1]);
@@ -245,9 +171,12 @@ class TableView {
       // A card that has just left is drawn only for its way to the free pile.
       const drawn = lying ?? (animate ? before : null);
       if (!drawn) return;
-      const end = lying ? (away.get(slot) ?? this.home(slot)) : this.freePile();
+      const end = lying ? (away.get(slot) ?? this.layout.home(slot)) : this.freePile();
       const element = this.addCard(drawn, end, seeThrough, `number ${slot}`);
       if (lying) element.dataset.slot = `${slot}`;
+      const label = moment.labels[slot];
+      // The answer's rows have their names already.
+      if (label && !(showsAnswer && away.has(slot))) this.addLabel(element, end, label);
       if (lying && step?.slots.includes(slot) && !("piles" in step)) element.classList.add("active");
       if (!routeOf) return;
       const route = routeOf(slot, end);
@@ -274,9 +203,9 @@ class TableView {
   routes(run, position, seeThrough) {
     /** @type {Step | undefined} */
     const step = this.protocol.steps[position - 1];
-    const [earlier, staged] = [this.away(position - 1), this.staged(step)];
-    const start = (/** @type {number} */ slot) => earlier.get(slot) ?? this.home(slot);
-    const stage = (/** @type {number} */ slot) => staged.get(slot) ?? this.home(slot);
+    const [earlier, staged] = [this.layout.away(position - 1), this.layout.staged(step)];
+    const start = (/** @type {number} */ slot) => earlier.get(slot) ?? this.layout.home(slot);
+    const stage = (/** @type {number} */ slot) => staged.get(slot) ?? this.layout.home(slot);
     const opens = step && step.scene !== null && step.scene !== this.protocol.steps[position - 2]?.scene;
     return (slot, end) => {
       const at = step?.slots.indexOf(slot) ?? -1;
@@ -286,7 +215,7 @@ class TableView {
       const { action, slots } = step;
       if (action === "input" || action === "place") return [this.freePile(), end];
       if (action === "discard") {
-        const heap = { x: MARGIN + ROW_LABEL, y: this.size.workTop };
+        const heap = { x: MARGIN + ROW_LABEL, y: this.layout.size.workTop };
         return [start(slot), heap, { ...heap, x: heap.x + 16 }, end];
       }
       if (action !== "shift" && action !== "align") return [start(slot), end];

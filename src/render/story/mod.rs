@@ -5,12 +5,14 @@
 //! into a matrix, stay there for as long as the following steps fit it, and then go back.
 
 mod guide;
+mod labels;
 mod matrix;
 mod words;
 
 use std::ops::Range;
 
 pub(super) use guide::{Block, Section, row_names};
+pub(super) use labels::{Committed, Labels, Name};
 pub(super) use matrix::{Axis, Lines, Matrix};
 pub(super) use words::{name_suits, symbol, symbols};
 

@@ -2,18 +2,19 @@
 
 mod picture;
 mod range;
+mod table;
 
 use std::io::{self, Write};
 
 use itertools::Itertools;
 
-use picture::Face;
 pub(crate) use range::StepRange;
+use table::Table;
 
 use super::escape;
-use super::story::{Block, Frame, Lie, Limit, Matrix, Move, Section, Story, row_names};
+use super::story::{Block, Limit, Section, Story};
 use crate::error::{Error, Result};
-use crate::protocol::{Instruction, Port, Protocol, Slot, Suit};
+use crate::protocol::{Protocol, Suit};
 use crate::words::counted;
 
 /// The steps in one document: about a hundred pages.
@@ -27,8 +28,12 @@ const TABLE_LINES: usize = 40;
 
 const KEY: &str = r"A card with a question mark is face down, and the small number under a card is
 its place. $\langle\,\cdot\mid\cdot\,\rangle$ is a pile-shifting shuffle: the piles between the bars
-are rotated by a secret, uniformly random amount. Labels name the commitments that the cards come
-from. Face-up cards show one possible run.";
+are rotated by a secret, uniformly random amount. Face-up cards show one possible run.
+
+Where the steps tell which commitment a card belongs to, it is named above the card, and the number
+on the card is the value for which that card is the $\clubsuit$. A name in round brackets says only
+where a card came from before it was shuffled. Helper cards, and cards that a shuffle has mixed with
+others, have no name.";
 
 pub(crate) fn write_tikz(
     protocol: &Protocol,
@@ -60,45 +65,23 @@ pub(crate) fn write_tikz(
         section(out, &story.values())?;
         writeln!(out, r"\section*{{Steps}}")?;
     }
-    let mut table = Table {
-        lies: vec![Lie::Empty; story.places],
-        suits: vec![Suit::Heart; story.places],
-        names: vec![None; story.places],
-    };
+    let mut table = Table::new(&story);
     let mut heading = None;
-    let mut results = result_slots(protocol).peekable();
     for (frame, faces) in story.frames.iter().zip(&turned) {
         heading = frame.heading.or(heading);
         if frame.number <= drawn.start {
-            table.step(&story, frame, faces, &mut io::sink())?;
+            table.step(frame, faces, &mut io::sink())?;
         } else {
             if let Some(heading) = heading.take() {
                 writeln!(out, "\\subsection*{{{}}}", paragraph(heading))?;
             }
             writeln!(out, "\\Step{{{}}}{{{}}}%", frame.number, paragraph(&story.sentence(frame)))?;
-            table.step(&story, frame, faces, out)?;
+            table.step(frame, faces, out)?;
             writeln!(out)?;
-        }
-        while let Some((_, slot)) = results.next_if(|result| result.0 == frame.number as u64) {
-            table.names[slot as usize] = Some(format!("from step {}", frame.number));
         }
     }
     story.answers(drawn).iter().filter(|_| whole).try_for_each(|answers| section(out, answers))?;
     Ok(writeln!(out, r"\end{{document}}")?)
-}
-
-/// The slots of each operation's results, with the step at which it ends.
-fn result_slots(protocol: &Protocol) -> impl Iterator<Item = (u64, Slot)> {
-    let mut done = 0;
-    protocol.main.instructions().flat_map(move |instruction| {
-        let Instruction::Call { gadget, slots } = instruction else {
-            done += 1;
-            return Vec::new();
-        };
-        done += gadget.body.steps();
-        let own = gadget.results.iter().flat_map(|result| &result.slots);
-        own.map(|&slot| (done, slots[slot as usize])).collect()
-    })
 }
 
 /// For each of the first steps of one fixed run, the suits that its slots hold after it.
@@ -123,7 +106,11 @@ fn section(out: &mut dyn Write, section: &Section) -> io::Result<()> {
         writeln!(out, "\\section*{{{}}}", section.heading)?;
     }
     let line = |row: &Vec<String>| row.iter().map(|cell| escape::latex(cell)).join(" & ") + r" \\";
-    section.blocks.iter().try_for_each(|block| match block {
+    let before_table = |at: usize| matches!(section.blocks.get(at + 1), Some(Block::Table(_)));
+    section.blocks.iter().enumerate().try_for_each(|(at, block)| match block {
+        Block::Paragraph(text) if before_table(at) => {
+            writeln!(out, "\\Lead{{{}}}", paragraph(text))
+        }
         Block::Paragraph(text) => writeln!(out, "{}\n", paragraph(text)),
         Block::Technique(name, text) => writeln!(out, "\\textbf{{{name}.}} {}\n", paragraph(text)),
         Block::Table(rows) => rows[1..].chunks(TABLE_LINES).try_for_each(|part| {
@@ -132,92 +119,4 @@ fn section(out: &mut dyn Write, section: &Section) -> io::Result<()> {
             writeln!(out, "\\end{{tabular}}\n")
         }),
     })
-}
-
-struct Table {
-    lies: Vec<Lie>,
-    suits: Vec<Suit>,
-    /// The commitment that each card belongs to, until a shuffle takes it apart.
-    names: Vec<Option<String>>,
-}
-
-impl Table {
-    /// Plays a step and draws it. `faces` are the suits in its slots afterwards.
-    fn step(
-        &mut self,
-        story: &Story<'_>,
-        frame: &Frame<'_>,
-        faces: &[Suit],
-        out: &mut dyn Write,
-    ) -> io::Result<()> {
-        let slots = frame.slots.as_slice();
-        let matrix = story.scene_of(frame).map(|scene| &scene.matrix);
-        if matches!(frame.action, Move::Turn | Move::Align(_) | Move::Free | Move::Discard) {
-            self.draw(out, matrix, slots)?;
-        }
-        frame.apply(&mut self.lies);
-        slots.iter().zip(faces).for_each(|(&slot, &suit)| self.suits[slot as usize] = suit);
-        match (&frame.action, matrix) {
-            (Move::Input(at), _) => {
-                self.commitment(out, story, &story.protocol.inputs[*at], slots)?
-            }
-            (Move::Output(at), _) => {
-                self.commitment(out, story, &story.protocol.outputs[*at], slots)?
-            }
-            (Move::Place(_), _) => {
-                picture::row(out, slots, None, |slot| Some(Some(self.suits[slot as usize])))?;
-                writeln!(out, r"\Then")?;
-                self.draw(out, None, slots)?;
-            }
-            (Move::Shift(lines), Some(matrix)) => {
-                let name = |slot: Slot| self.names[slot as usize].as_deref();
-                picture::matrix(out, matrix, Some(*lines), name, |slot| self.face(slot))?;
-            }
-            (Move::Result(_), _) => self.draw(out, None, slots)?,
-            (Move::Discard, _) | (Move::Free, None) => writeln!(out, r"\Then free pile")?,
-            _ => {
-                writeln!(out, r"\Then")?;
-                self.draw(out, matrix, slots)?;
-            }
-        }
-        if !matches!(frame.action, Move::Input(_) | Move::Output(_)) {
-            slots.iter().for_each(|&slot| self.names[slot as usize] = None);
-        }
-        Ok(())
-    }
-
-    fn face(&self, slot: Slot) -> Face {
-        match self.lies[slot as usize] {
-            Lie::Empty => None,
-            Lie::FaceDown => Some(None),
-            Lie::FaceUp => Some(Some(self.suits[slot as usize])),
-        }
-    }
-
-    fn draw(&self, out: &mut dyn Write, matrix: Option<&Matrix>, slots: &[Slot]) -> io::Result<()> {
-        match matrix {
-            Some(matrix) => picture::matrix(out, matrix, None, |_| None, |slot| self.face(slot)),
-            None => picture::row(out, slots, None, |slot| self.face(slot)),
-        }
-    }
-
-    /// Names and draws each row of a commitment.
-    fn commitment(
-        &mut self,
-        out: &mut dyn Write,
-        story: &Story<'_>,
-        port: &Port,
-        mut slots: &[Slot],
-    ) -> io::Result<()> {
-        let form = story.form(port);
-        for (size, row_name) in form.rows().iter().zip(row_names(&form)) {
-            let own;
-            (own, slots) = slots.split_at(size.get() as usize);
-            let name = format!("{} {row_name}", port.name).trim_end().to_owned();
-            picture::row(out, own, Some(&name), |slot| self.face(slot))?;
-            writeln!(out, r"\quad")?;
-            own.iter().for_each(|&slot| self.names[slot as usize] = Some(name.clone()));
-        }
-        Ok(())
-    }
 }

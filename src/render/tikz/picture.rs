@@ -4,134 +4,173 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use itertools::Itertools;
-use itertools::MinMaxResult::MinMax;
 
 use crate::protocol::{Slot, Suit};
 use crate::render::escape;
-use crate::render::story::{Axis, Lines, Matrix};
+use crate::render::story::{Axis, Lines, Matrix, Name};
 
-const ACROSS: f64 = 6.5;
-const DOWN: f64 = 10.0;
+const ACROSS: f64 = 8.0;
+
+/// From one row to the next, without names; and what each line of a name adds.
+const DOWN: f64 = 10.5;
+const NAME_LINE: f64 = 2.0;
 
 /// Sets the cards that a grid carries along apart from it, and makes room for a bracket.
 const GRID_GAP: f64 = 4.0;
 
-/// The columns and the rows that fit on a page. Larger matrices are drawn in tiles.
-const TILE: (usize, usize) = (14, 20);
+/// The columns and the rows that fit on a page. Larger matrices are drawn in pieces.
+const TILE: (usize, usize) = (15, 14);
 
-/// A label is shrunk to fit beside its matrix; a longer one could not be read.
+/// A brace's label is shrunk to fit; a longer one could not be read.
 const LABEL_CHARACTERS: usize = 32;
 
-/// What each slot shows: nothing, a back, or a suit.
-pub(super) type Face = Option<Option<Suit>>;
+/// The most columns of which two pictures fit side by side.
+const BESIDE: usize = 8;
 
+/// The most rows of which two pictures, one above the other, are kept on one page.
+const TOGETHER: usize = 5;
+
+pub(super) struct Card<'a> {
+    /// `None` shows the back.
+    pub suit: Option<Suit>,
+    /// The row that it comes from, and its position there if that is known.
+    pub label: Option<(&'a Name, Option<usize>)>,
+}
+
+pub(super) struct Pen<'a> {
+    pub card: &'a dyn Fn(Slot) -> Option<Card<'a>>,
+    /// The lines kept for a name above each card. With none, names are left out.
+    pub name_lines: usize,
+}
+
+/// The arrow between two pictures of this size.
+pub(super) fn then(out: &mut dyn Write, rows: usize, columns: usize) -> io::Result<()> {
+    if columns <= BESIDE && rows <= TILE.1 {
+        return writeln!(out, r"\Then");
+    }
+    let keep = if columns <= TILE.0 && rows <= TOGETHER { r"\nopagebreak" } else { "" };
+    writeln!(out, r"\par{keep}\ThenBelow")
+}
+
+/// Any piece but the first of a row or a matrix begins a line.
 fn picture(
     out: &mut dyn Write,
+    piece: usize,
     body: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
-    writeln!(out, r"\begin{{tikzpicture}}[cards]")?;
+    let start = if piece > 0 { r"\Pictures" } else { "" };
+    writeln!(out, r"{start}\begin{{tikzpicture}}[cards]")?;
     body(out)?;
     writeln!(out, r"\end{{tikzpicture}}")
 }
 
-fn card(out: &mut dyn Write, (x, y): (f64, f64), slot: Slot, face: Face) -> io::Result<()> {
-    let face = match face {
-        // Keeps the picture's size, so that it lines up with the one beside it.
-        None => return writeln!(out, r"  \path ({x},{y}) +(-2.4,-5.3) +(2.4,5.3);"),
-        Some(None) => r"\Back",
-        Some(Some(Suit::Club)) => r"\Club",
-        Some(Some(Suit::Heart)) => r"\Heart",
-    };
-    writeln!(out, r"  \Card{{{x}}}{{{y}}}{{{face}}}{{{slot}}}")
-}
-
-fn label(text: &str) -> String {
-    format!(r"\Fit{{{}}}", escape::latex(&escape::shortened(text, LABEL_CHARACTERS)))
-}
-
-/// Cards side by side, over a brace if they have a name.
-pub(super) fn row(
-    out: &mut dyn Write,
-    slots: &[Slot],
-    name: Option<&str>,
-    face: impl Fn(Slot) -> Face,
-) -> io::Result<()> {
-    slots.chunks(TILE.0).enumerate().try_for_each(|(part, slots)| {
-        picture(out, |out| {
-            for (at, &slot) in slots.iter().enumerate() {
-                card(out, (at as f64 * ACROSS, 0.0), slot, face(slot))?;
-            }
-            let Some(name) = name else { return Ok(()) };
-            let end = (slots.len() - 1) as f64 * ACROSS + 2.5;
-            let name = label(name) + if part > 0 { " (continued)" } else { "" };
-            writeln!(
-                out,
-                r"  \draw[commitment] (-2.5,6) -- node[note, below=5pt] {{\strut {name}}} ({end},6);"
-            )
-        })
-    })
-}
-
-/// A matrix, with `shuffled` in angle brackets. A commitment that lies along a row is named on
-/// the left, and one that lies down the last column on the right.
-pub(super) fn matrix<'a>(
-    out: &mut dyn Write,
-    matrix: &Matrix,
-    shuffled: Option<Lines>,
-    name: impl Fn(Slot) -> Option<&'a str>,
-    face: impl Fn(Slot) -> Face,
-) -> io::Result<()> {
-    let tiles =
-        |all: usize, size: usize| (0..all).step_by(size).map(move |at| at..all.min(at + size));
-    let tiles = tiles(matrix.rows.len(), TILE.1).cartesian_product(tiles(matrix.columns(), TILE.0));
-    let tiles = tiles.collect_vec();
-    let (grid_rows, grid_columns) = matrix.grid.unwrap_or((usize::MAX, usize::MAX));
-    for (rows, columns) in &tiles {
-        let along = |at: usize, own: &Range<usize>, pitch: f64, gap_at: usize| {
-            (at - own.start) as f64 * pitch + if at >= gap_at { GRID_GAP } else { 0.0 }
-        };
-        let x = |column: usize| along(column, columns, ACROSS, grid_columns);
-        let y = |row: usize| along(row, rows, DOWN, grid_rows);
-        picture(out, |out| {
-            for row in rows.clone() {
-                for column in columns.clone() {
-                    let Some(slot) = matrix.rows[row][column] else { continue };
-                    card(out, (x(column), y(row)), slot, face(slot))?;
-                }
-                let names = matrix.rows[row].iter().flatten().filter_map(|&slot| name(slot));
-                let name = names.duplicates().join(", ");
-                if !name.is_empty() {
-                    writeln!(out, r"  \node[note, left] at (-7,{}) {{{}}};", y(row), label(&name))?;
-                }
-            }
-            let last = columns.end - 1;
-            let down_last = rows.clone().chunk_by(|&row| matrix.rows[row][last].and_then(&name));
-            for (name, run) in &down_last {
-                let (Some(name), MinMax(top, bottom)) = (name, run.minmax()) else { continue };
-                let (x, top, bottom) = (x(last) + 7.0, y(top) - 3.0, y(bottom) + 3.0);
-                let name = format!("node[note, right=5pt] {{{}}}", label(name));
-                writeln!(out, r"  \draw[commitment] ({x},{bottom}) -- {name} ({x},{top});")?;
-            }
-            if tiles.len() > 1 {
-                let [r, c] = [rows, columns].map(|own| format!("{}--{}", own.start + 1, own.end));
-                writeln!(out, r"  \node[note, right] at (-2,-8) {{rows {r}, columns {c}}};")?;
-            }
-            let Some(Lines { axis, count }) = shuffled else { return Ok(()) };
-            match axis {
-                Axis::Columns => {
-                    let ends = (y(rows.start) - 3.5, y(rows.end - 1) + 5.5);
-                    let edges = |column| (x(column) - ACROSS / 2.0, x(column) + ACROSS / 2.0);
-                    brackets(out, columns, count, edges, ends, |x, y| format!("({x},{y})"))
-                }
-                Axis::Rows => {
-                    let ends = (x(columns.start) - 3.0, x(columns.end - 1) + 3.0);
-                    let edges = |row| (y(row) - 4.0, y(row) + DOWN - 4.0);
-                    brackets(out, rows, count, edges, ends, |y, x| format!("({x},{y})"))
-                }
-            }
-        })?;
+impl Pen<'_> {
+    fn headroom(&self) -> f64 {
+        self.name_lines as f64 * NAME_LINE
     }
-    Ok(())
+
+    fn draw(&self, out: &mut dyn Write, (x, y): (f64, f64), slot: Slot) -> io::Result<()> {
+        let Some(Card { suit, label }) = (self.card)(slot) else { return Ok(()) };
+        let face = match suit {
+            None => r"\Back",
+            Some(Suit::Club) => r"\Club",
+            Some(Suit::Heart) => r"\Heart",
+        };
+        writeln!(out, r"  \Card{{{x}}}{{{y}}}{{{face}}}{{{slot}}}")?;
+        let Some((name, position)) = label else { return Ok(()) };
+        if let Some(position) = position {
+            writeln!(out, r"  \Mark{{{x}}}{{{}}}{{{position}}}", y - 1.625)?;
+        }
+        let tag = if position.is_some() { name.tag.clone() } else { format!("({})", name.tag) };
+        let lines = [&name.row, &tag].into_iter().filter(|line| !line.is_empty());
+        lines.take(self.name_lines).enumerate().try_for_each(|(above, line)| {
+            let y = y - 4.0 - above as f64 * NAME_LINE;
+            writeln!(out, r"  \Mark{{{x}}}{{{y}}}{{{}}}", escape::latex(line))
+        })
+    }
+
+    /// Gives a picture its size whichever cards and names it has, so that it lines up with the next.
+    fn frame(&self, out: &mut dyn Write, (right, bottom): (f64, f64)) -> io::Result<()> {
+        let (half, top) = (ACROSS / 2.0, -4.0 - self.headroom());
+        writeln!(out, r"  \path (-{half},{top}) ({},{});", right + half, bottom + 5.5)
+    }
+
+    /// Cards side by side, over a brace if they are a commitment of this name.
+    pub fn row(&self, out: &mut dyn Write, slots: &[Slot], name: Option<&str>) -> io::Result<()> {
+        slots.chunks(TILE.0).enumerate().try_for_each(|(piece, own)| {
+            picture(out, piece, |out| {
+                let right = (own.len() - 1) as f64 * ACROSS;
+                self.frame(out, (right, 0.0))?;
+                for (at, &slot) in own.iter().enumerate() {
+                    self.draw(out, (at as f64 * ACROSS, 0.0), slot)?;
+                }
+                let Some(name) = name else { return Ok(()) };
+                let name = escape::latex(&escape::shortened(name, LABEL_CHARACTERS));
+                let part = match slots.len().div_ceil(TILE.0) {
+                    1 => String::new(),
+                    pieces => format!(", part {} of {pieces}", piece + 1),
+                };
+                let label =
+                    format!(r"node[note, below=5pt] {{\strut\Fit{{24mm}}{{{name}}}{part}}}");
+                writeln!(out, r"  \draw[commitment] (-2.5,6) -- {label} ({},6);", right + 2.5)
+            })
+        })
+    }
+
+    /// A matrix, with `shuffled` in angle brackets.
+    pub fn matrix(
+        &self,
+        out: &mut dyn Write,
+        matrix: &Matrix,
+        shuffled: Option<Lines>,
+    ) -> io::Result<()> {
+        let tiles =
+            |all: usize, size: usize| (0..all).step_by(size).map(move |at| at..all.min(at + size));
+        let tiles =
+            tiles(matrix.rows.len(), TILE.1).cartesian_product(tiles(matrix.columns(), TILE.0));
+        let tiles = tiles.collect_vec();
+        let (grid_rows, grid_columns) = matrix.grid.unwrap_or((usize::MAX, usize::MAX));
+        let above = 4.0 + self.headroom();
+        for (piece, (rows, columns)) in tiles.iter().enumerate() {
+            let along = |at: usize, own: &Range<usize>, pitch: f64, gap_at: usize| {
+                let past_gap = at >= gap_at && gap_at > own.start;
+                (at - own.start) as f64 * pitch + if past_gap { GRID_GAP } else { 0.0 }
+            };
+            let x = |column: usize| along(column, columns, ACROSS, grid_columns);
+            let y = |row: usize| along(row, rows, DOWN + self.headroom(), grid_rows);
+            let (right, bottom) = (x(columns.end - 1), y(rows.end - 1));
+            picture(out, piece, |out| {
+                self.frame(out, (right, bottom))?;
+                for (row, column) in rows.clone().cartesian_product(columns.clone()) {
+                    let Some(slot) = matrix.rows[row][column] else { continue };
+                    self.draw(out, (x(column), y(row)), slot)?;
+                }
+                if tiles.len() > 1 {
+                    // Beside its piece: between two pieces, it could belong to either.
+                    let [r, c] =
+                        [("row", rows), ("column", columns)].map(|(noun, own)| match own.len() {
+                            1 => format!("{noun} {}", own.end),
+                            _ => format!("{noun}s {}--{}", own.start + 1, own.end),
+                        });
+                    writeln!(out, r"  \node[piece] at (-8,{}) {{{r}\\{c}}};", bottom / 2.0)?;
+                }
+                let Some(Lines { axis, count }) = shuffled else { return Ok(()) };
+                match axis {
+                    Axis::Columns => {
+                        let edges = |column| (x(column) - ACROSS / 2.0, x(column) + ACROSS / 2.0);
+                        let ends = (-above, bottom + 5.5);
+                        brackets(out, columns, count, edges, ends, |x, y| format!("({x},{y})"))
+                    }
+                    Axis::Rows => {
+                        let edges = |row| (y(row) - above, y(row) + DOWN - 4.0);
+                        let ends = (-ACROSS / 2.0, right + ACROSS / 2.0);
+                        brackets(out, rows, count, edges, ends, |y, x| format!("({x},{y})"))
+                    }
+                }
+            })?;
+        }
+        Ok(())
+    }
 }
 
 /// Draws ⟨ pile | pile ⟩ around those of the first `count` lines that are `shown`.

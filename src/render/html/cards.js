@@ -157,7 +157,7 @@ function playStep(protocol, step, before, inputs) {
       slots.forEach((slot, at) => {
         after.cards[slot] = before.cards[slots[(at + after.rotation * depth) % slots.length]];
       });
-      if (step.action === "align" && after.rotation === 0) after.remark = "It is there already.";
+      if (step.action === "align" && after.rotation === 0) after.remark = "The ♣ is there already.";
       break;
     }
     case "turn":

@@ -126,7 +126,7 @@ impl Table {
                 let shows_club = |&slot: &Slot| matches!(self.glyph(slot), Glyph::Face(Suit::Club));
                 let club = frame.slots.iter().position(shows_club).unwrap_or_default();
                 match club / (frame.slots.len() / lines.count) {
-                    0 => " It is there already.".to_owned(),
+                    0 => " The ♣ is there already.".to_owned(),
                     moves => format!(" That takes {}.", counted(moves as u64, "move")),
                 }
             }

@@ -78,7 +78,7 @@ impl<'a> Table<'a> {
         if !committed.is_empty() {
             writeln!(
                 out,
-                r"\Lead{{The operation leaves, with the cards put in order:}}\nointerlineskip\Pictures"
+                r"\Lead{{What the operation leaves, drawn in order:}}\nointerlineskip\Pictures"
             )?;
             self.commitments(out, None, &committed)?;
         }

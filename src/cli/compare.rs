@@ -1,14 +1,13 @@
 //! `polycard compare`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use clap::{ArgMatches, Command, FromArgMatches};
 use serde_json::{Map, Value, json};
 
 use super::options::{CompileFlags, LevelChoice, ObjectiveChoice, SchemeChoice};
 use super::progress::Progress;
 use super::report::counts_json;
-use super::source::{SourceArgs, display_name};
+use super::source::SourceArgs;
 use super::{Outcome, output};
 use crate::compile::Level;
 use crate::error::{Error, Result};
@@ -21,9 +20,6 @@ use crate::render::{self, Comparison, Moduli, Row, SheetFormat};
   polycard compare -e 'a*b' -n 2..20 --level paper,best --plot cards.svg
   polycard compare -e 'a*b + c' -n 7 --front")]
 pub(super) struct Args {
-    // Before `source`, which takes its values out of the matches.
-    #[command(flatten)]
-    subject: Subject,
     #[command(flatten)]
     source: SourceArgs,
     /// Moduli and ranges of them, such as 6,10,12 or 2..20 [default: the circuit's own]
@@ -54,35 +50,6 @@ pub(super) struct Args {
     layout: Layout,
 }
 
-/// The circuit as the user named it, for a plot's title. It adds no option, and reads those of
-/// [`SourceArgs`].
-struct Subject(String);
-
-impl FromArgMatches for Subject {
-    fn from_arg_matches(matches: &ArgMatches) -> std::result::Result<Self, clap::Error> {
-        let file = |path: &PathBuf| display_name(path.file_name().map_or(path, Path::new));
-        let typed = || matches.get_one::<String>("expression").cloned();
-        Ok(Self(matches.get_one("circuit").map(file).or_else(typed).unwrap_or_default()))
-    }
-
-    fn update_from_arg_matches(
-        &mut self,
-        matches: &ArgMatches,
-    ) -> std::result::Result<(), clap::Error> {
-        Self::from_arg_matches(matches).map(|new| *self = new)
-    }
-}
-
-impl clap::Args for Subject {
-    fn augment_args(command: Command) -> Command {
-        command
-    }
-
-    fn augment_args_for_update(command: Command) -> Command {
-        command
-    }
-}
-
 /// How rows are printed.
 #[derive(clap::Args)]
 pub(super) struct Layout {
@@ -108,7 +75,7 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
     let rows = args.comparison().rows(&moduli, |modulus| source.circuit(Some(modulus)))?;
     drop(progress);
     if let Some(path) = &args.plot {
-        let svg = render::plot(&rows, &args.subject.0, args.front)?;
+        let svg = render::plot(&rows, &args.source.title(), args.front)?;
         output::write_to(Some(path), |out| Ok(out.write_all(svg.as_bytes())?))?;
     }
     output::write_to(None, |out| match args.layout.json {

@@ -130,15 +130,16 @@ impl Args {
         })
     }
 
-    /// Refuses flags that would be ignored and file names that would mislead, before any work.
+    /// Before any work, warns of a file name that would mislead, and refuses flags that would be
+    /// ignored.
     fn check(&self) -> Result<()> {
         if let Some(end) = self.extension().filter(|_| self.format.is_none())
             && FOREIGN_EXTENSIONS.contains(&end.as_str())
         {
-            return Err(Error::input(format!(
-                "compile cannot write a .{end} file; write .tex for pdflatex, .html for a browser \
-                 or .dot for Graphviz, and convert that (or give --format to keep this name)"
-            )));
+            output::warn(&format!(
+                "this .{end} file gets .cards text; for a picture, write .tex for pdflatex, .html \
+                 for a browser or .dot for Graphviz"
+            ));
         }
         let clashes = [
             (self.steps.is_some() && self.format() != Format::Tikz, "--steps needs --format tikz"),

@@ -64,6 +64,12 @@ impl SourceArgs {
         }
     }
 
+    /// The circuit as the user named it: the text itself, or the file without its folder.
+    pub fn title(&self) -> String {
+        let file = |path: &Path| display_name(path.file_name().map_or(path, Path::new));
+        self.circuit.as_deref().map(file).or_else(|| self.expression.clone()).unwrap_or_default()
+    }
+
     /// Whether reading takes standard input, which nothing else can then use.
     pub fn is_stdin(&self) -> bool {
         self.circuit.as_deref().is_some_and(is_stdin)

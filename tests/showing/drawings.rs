@@ -39,13 +39,14 @@ fn the_extension_chooses_the_format_and_the_flag_overrides_it() {
 }
 
 #[test]
-fn pictures_and_documents_are_refused_by_their_extension() {
+fn the_extension_of_a_picture_or_a_document_gets_a_warning() {
     let folder = tempfile::tempdir().unwrap();
     for name in ["f.pdf", "f.svg", "f.PNG", "f.docx"] {
         let mut command = polycard(&format!("compile -e a -n 2 -o {name}"));
-        assert_refused(command.current_dir(&folder), ".tex for pdflatex");
+        let ran = command.current_dir(&folder).assert().success();
+        assert!(String::from_utf8_lossy(&ran.get_output().stderr).contains("gets .cards text"));
+        assert!(fs::read_to_string(folder.path().join(name)).unwrap().contains("polycard 1"));
     }
-    assert_eq!(fs::read_dir(&folder).unwrap().count(), 0);
 }
 
 #[test]

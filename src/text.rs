@@ -216,11 +216,11 @@ impl<R: Read> Read for Decoder<R> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::error::ErrorKind;
 
     fn decode(bytes: impl AsRef<[u8]>) -> Result<String> {
         read(bytes.as_ref())
     }
-    use crate::error::ErrorKind;
 
     fn utf16(text: &str, order: fn(u16) -> [u8; 2]) -> Vec<u8> {
         text.encode_utf16().flat_map(order).collect()

@@ -14,7 +14,7 @@ const STEPS: u64 = 1 << 20;
 /// Refuses a protocol whose deck is short of its measured `cost`, or whose answer cannot be read in
 /// some trial run. This proves nothing: that is the verifier's job, and can take far longer.
 pub(crate) fn check_playable(protocol: &Protocol, cost: Cost) -> Result<()> {
-    let needed = Cards { clubs: cost.clubs, hearts: cost.hearts };
+    let needed = cost.peak();
     if !needed.fits_in(protocol.deck) {
         let Cards { clubs, hearts } = protocol.deck;
         let cause = format!(

@@ -8,13 +8,13 @@ use itertools::Itertools;
 
 use super::cases::{self, Cases};
 use super::gadget::{GadgetProof, Prover};
-use super::report::count;
 use super::subject::Subject;
 use super::{Fault, Method, Verification, wiring};
 use crate::compile::Compiled;
 use crate::protocol::{Cost, Gadget};
 use crate::ring::Modulus;
 use crate::schedule::{Schedule, Wire};
+use crate::words::counted;
 
 /// The work for comparing the schedule with the source circuit.
 const COMPARISON_WORK: usize = 1 << 28;
@@ -60,7 +60,7 @@ fn check(compiled: &Compiled, subject: &Subject<'_>) -> Result<Verification, Fau
     }
     report.proved.push(format!(
         "the steps are {} of these gadgets, wired as the optimised circuit says",
-        count(schedule.calls.len(), "call")
+        counted(schedule.calls.len() as u64, "call")
     ));
     if method == Method::Compositional {
         report
@@ -79,12 +79,12 @@ fn check(compiled: &Compiled, subject: &Subject<'_>) -> Result<Verification, Fau
 
 fn describe(report: &mut Verification, proof: GadgetProof, gadgets: &[&Gadget]) {
     let names = gadgets.iter().map(|gadget| gadget.name).unique().join(", ");
-    let these = format!("{} ({names})", count(gadgets.len(), "gadget"));
+    let these = format!("{} ({names})", counted(gadgets.len() as u64, "gadget"));
     let Verification { proved, tried, .. } = report;
     match proof {
         GadgetProof::Enumerated => proved.push(format!(
             "{}: correct and private, for all operands and outcomes",
-            count(gadgets.len(), "gadget")
+            counted(gadgets.len() as u64, "gadget")
         )),
         GadgetProof::FromParts => {
             proved.push(format!("{these}: correct and private, from proved one-bit parts"));

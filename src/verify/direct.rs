@@ -1,10 +1,11 @@
 //! The methods `exhaustive` and `sampled`, which follow a whole protocol's steps.
 
 use super::examine::{Coverage, Examination};
-use super::report::{FunctionTable, count};
+use super::report::FunctionTable;
 use super::subject::Subject;
 use super::{Method, Verification};
 use crate::protocol::Cost;
+use crate::words::counted;
 
 /// The most rows of a function's table that a report holds.
 const TABLE_ROWS: usize = 256;
@@ -30,7 +31,7 @@ pub(super) fn report(subject: &Subject<'_>, examination: Examination) -> Verific
         _ => "private: what is seen tells the public results and nothing more",
     };
     let playable = "every step can be played and the deck suffices";
-    let inputs = count(cases.len(), "input");
+    let inputs = counted(cases.len() as u64, "input");
     if coverage != Coverage::Everything {
         report.proved.push("the rules of the format that do not depend on faces".into());
     }

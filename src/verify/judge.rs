@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 
 use super::Fault;
 use super::cases::{self, Cases};
-use super::report::count;
 use super::subject::Subject;
 use crate::protocol::file::letter;
 use crate::protocol::{Action, Cards, Suit};
+use crate::words::counted;
 
 /// The most faces that a message spells out.
 const FACES_SHOWN: usize = 80;
@@ -74,8 +74,8 @@ impl<'a> Judge<'a> {
         }
         let deck = self.subject.deck;
         let (needed, held) = match table.clubs > deck.clubs {
-            true => (count(table.clubs as usize, "club"), deck.clubs),
-            false => (count(table.hearts as usize, "heart"), deck.hearts),
+            true => (counted(table.clubs, "club"), deck.clubs),
+            false => (counted(table.hearts, "heart"), deck.hearts),
         };
         let case = self.describe(case);
         let cause = format!(
@@ -146,5 +146,9 @@ pub(super) fn spell(faces: &[Suit]) -> String {
     }
     let clubs: Vec<usize> = (0..faces.len()).filter(|&at| faces[at] == Suit::Club).collect();
     let first = &clubs[..clubs.len().min(FACES_SHOWN / 4)];
-    format!("{} among {} cards, first at {first:?}", count(clubs.len(), "club"), faces.len())
+    format!(
+        "{} among {} cards, first at {first:?}",
+        counted(clubs.len() as u64, "club"),
+        faces.len()
+    )
 }

@@ -161,8 +161,3 @@ impl fmt::Display for Verification {
         self.tried.iter().try_for_each(|claim| writeln!(f, "tried     {claim}"))
     }
 }
-
-/// "1 input", "2 inputs".
-pub(super) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}

@@ -1,6 +1,7 @@
 //! Steps to be checked, with what they claim: a whole protocol, or one gadget on its own.
 
 use std::borrow::Cow;
+use std::cell::LazyCell;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -155,8 +156,10 @@ fn positions<'a>(
     let by_spelling = |names: &mut dyn Iterator<Item = &'a str>| {
         names.map(keyboard_spelling).zip(0..).into_group_map()
     };
-    let (theirs, ours) = (by_spelling(&mut known.clone()), by_spelling(&mut wanted.clone()));
+    let spellings =
+        LazyCell::new(|| (by_spelling(&mut known.clone()), by_spelling(&mut wanted.clone())));
     let respelled = |name| {
+        let (theirs, ours) = &*spellings;
         let spelling = keyboard_spelling(name);
         match theirs.get(&spelling)?.as_slice() {
             &[only] if ours[&spelling].len() == 1 => Some(only),
@@ -164,6 +167,7 @@ fn positions<'a>(
         }
     };
     wanted
+        .clone()
         .map(|name| {
             position.get(name).copied().or_else(|| respelled(name)).ok_or_else(|| (name, list()))
         })

@@ -9,6 +9,7 @@ use super::subject::{Subject, values_text, watch};
 use crate::cli::{Outcome, output};
 use crate::error::Result;
 use crate::simulate::{Engine, Simulator, Trial};
+use crate::words::counted;
 
 pub(super) fn execute(args: &Args, subject: &Subject, runs: u64) -> Result<Outcome> {
     let (playable, options) = (subject.prepare(args)?, args.run_options());
@@ -38,12 +39,11 @@ pub(super) fn execute(args: &Args, subject: &Subject, runs: u64) -> Result<Outco
             Engine::Scalar => "scalar".to_owned(),
             Engine::Sliced => format!("sliced ({})", simulator.vectors.name()),
         };
-        let threads = simulator.threads();
-        let plural = if threads == 1 { "" } else { "s" };
+        let threads = counted(simulator.threads() as u64, "thread");
         let rate = totals.runs as f64 / seconds;
         writeln!(out, "runs      {runs}, each compared with {reference}")?;
         writeln!(out, "wrong     {mismatches}")?;
-        writeln!(out, "engine    {engine}, {threads} thread{plural}")?;
+        writeln!(out, "engine    {engine}, {threads}")?;
         write!(out, "time      {seconds:.3} s, {rate:.0} runs a second\n\n{report}")?;
     }
     let flushed = out.flush();

@@ -17,8 +17,7 @@ use crate::syntax::assign::{CsvReader, CsvWriter};
 type WriteRow<'a> = &'a mut dyn FnMut(&[u64], &[u64]) -> io::Result<()>;
 
 pub(super) fn all(args: &Args, subject: &Subject) -> Result<Outcome> {
-    let (modulus, _) = subject.domain();
-    let rows = AllRows::new(modulus, subject.inputs.by_significance())?;
+    let rows = AllRows::new(subject.modulus(), subject.inputs.by_significance())?;
     play(args, subject, Some(rows.remaining), rows)
 }
 

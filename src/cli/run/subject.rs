@@ -58,11 +58,10 @@ impl Subject {
         }
     }
 
-    /// The modulus, and the number of values that a run takes.
-    pub fn domain(&self) -> (Modulus, usize) {
+    pub fn modulus(&self) -> Modulus {
         match &self.origin {
-            Origin::Circuit(circuit) => (circuit.modulus(), circuit.inputs().len()),
-            Origin::File(protocol) => (protocol.modulus, protocol.inputs.len()),
+            Origin::Circuit(circuit) => circuit.modulus(),
+            Origin::File(protocol) => protocol.modulus,
         }
     }
 

@@ -99,19 +99,17 @@ impl<'t> Parser<'t> {
         }
     }
 
-    /// In `f, g = a, b`, the lone name `above` is no polynomial. `first` begins a statement.
+    /// In `f, g = a, b`, the lone name `above` is no polynomial. `first` begins the next statement
+    /// on its line.
     pub(super) fn refuse_several_left_sides(
         &self,
         above: Token<'t>,
         first: Token<'t>,
     ) -> Parsed<()> {
-        let defines = first.kind == Kind::Name && self.after(first)?.kind == Kind::Equals;
-        if defines && above.kind == Kind::Name && !first.starts_line {
-            let between = &self.text[above.end()..first.at];
-            if between.trim() == "," {
-                let cause = "only one name can stand before `=`; write f = …; g = …";
-                return Err(Fault::new(above.at, cause));
-            }
+        let is_lone = above.kind == Kind::Name && self.text[above.end()..first.at].trim() == ",";
+        if is_lone && first.kind == Kind::Name && self.after(first)?.kind == Kind::Equals {
+            let cause = "only one name can stand before `=`; write f = …; g = …";
+            return Err(Fault::new(above.at, cause));
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ use num_traits::{One, Zero};
 use crate::protocol::Suit;
 use crate::verify::Fault;
 use crate::verify::judge::{Judge, spell};
-use crate::verify::report::count;
+use crate::words::counted;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Seen {
@@ -29,7 +29,7 @@ impl fmt::Display for Seen {
                 clubs.iter().for_each(|&at| faces[at as usize] = Suit::Club);
                 f.write_str(&spell(&faces))
             }
-            Self::Clubs(clubs) => f.write_str(&count(*clubs, "club")),
+            Self::Clubs(clubs) => f.write_str(&counted(*clubs as u64, "club")),
         }
     }
 }

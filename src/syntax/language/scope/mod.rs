@@ -144,25 +144,30 @@ impl<'t> Scope<'t> {
         if self.is_defined(symbol) {
             return Err(self.fault(symbol, at, "is defined above, so it cannot be a parameter"));
         }
-        let used = self.record(symbol).used;
-        self.load(symbol, Usage::Variable, at);
-        let record = self.record_mut(symbol);
-        (record.parameter, record.used) = (true, used);
+        let record = self.mark_free(symbol, at);
+        (record.parameter, record.variable) = (true, true);
         Ok(())
     }
 
-    /// The op that pushes the name's present value. Until `finish`, inputs go by their symbols.
-    pub(super) fn load(&mut self, symbol: Symbol, usage: Usage, at: usize) -> Op {
+    /// Lists the name among the free ones, unless it is there.
+    fn mark_free(&mut self, symbol: Symbol, at: usize) -> &mut Record {
         let record = &mut self.records[symbol.0 as usize];
-        if let Some((store, _)) = record.definition {
-            record.definition_used = true;
-            return Op::Load(store);
-        }
-        record.used = true;
         if record.first_use.is_none() {
             record.first_use = Some(at as u32);
             self.free.push(symbol);
         }
+        record
+    }
+
+    /// The op that pushes the name's present value. Until `finish`, inputs go by their symbols.
+    pub(super) fn load(&mut self, symbol: Symbol, usage: Usage, at: usize) -> Op {
+        let record = self.record_mut(symbol);
+        if let Some((store, _)) = record.definition {
+            record.definition_used = true;
+            return Op::Load(store);
+        }
+        let record = self.mark_free(symbol, at);
+        record.used = true;
         match usage {
             Usage::Variable => record.variable = true,
             _ => self.doubts.push((symbol, usage, at as u32)),

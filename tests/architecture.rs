@@ -1,4 +1,4 @@
-//! Holds the source against the table of modules in `docs/architecture.md`.
+//! Holds the source against the table of modules in `docs/internals/architecture.md`.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -52,7 +52,7 @@ fn imports(module: &str) -> BTreeSet<String> {
 
 #[test]
 fn each_module_uses_only_those_above_it_and_none_that_it_knows_nothing_of() {
-    let page = fs::read_to_string(Path::new(ROOT).join("docs/architecture.md")).unwrap();
+    let page = fs::read_to_string(Path::new(ROOT).join("docs/internals/architecture.md")).unwrap();
     let (table, mut above) = (table(&page), Vec::new());
     for [modules, unknown] in &table {
         for &module in modules {

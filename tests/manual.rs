@@ -75,8 +75,8 @@ fn the_tutorial_runs_as_shown() {
 
 #[test]
 fn the_other_pages_run_as_shown() {
-    check("docs/search.md", 1);
-    check("docs/security.md", 1);
+    check("docs/internals/search.md", 1);
+    check("docs/internals/verifier.md", 1);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Prints the tables of `docs/benchmarks.md`.
+//! Prints the tables of `docs/internals/benchmarks.md`.
 //!
 //! ```text
 //! cargo bench --all-features --bench figures -- [families | scaling | examples [FILE...] | engines [FILE]]

@@ -19,7 +19,8 @@ pub fn front(circuit: &Circuit, options: &Options) -> Result<Vec<(Scheme, Cost)>
 
 /// Searches for the best protocol for a small circuit, from its truth table alone: among the cut
 /// protocols, or with [`SearchLimits::shuffles`] among all protocols with branches.
-/// `docs/search.md` defines those classes; what is ruled out holds for the one searched only.
+/// `docs/internals/search.md` defines those classes. What is ruled out holds for the one searched
+/// only.
 ///
 /// ```
 /// use polycard::{Circuit, Modulus, Options, SearchLimits, ShuffleKind, search};

@@ -8,7 +8,7 @@ use crate::protocol::Protocol;
 use crate::render::{self, Ink, Lesson, StepRange};
 use crate::verify::measure;
 
-/// A way to show a protocol. `docs/showing.md` describes each, with its limits.
+/// A way to show a protocol. `docs/internals/rendering.md` describes each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {

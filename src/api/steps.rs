@@ -5,7 +5,7 @@ use std::fmt;
 use crate::protocol::{self, Action, Entry, Instruction, Namespace, Protocol, Slot};
 
 /// One thing that people do with cards. It displays as its line in a `.cards` file, and
-/// `docs/format.md` says what each kind means.
+/// `docs/internals/format.md` says what each kind means.
 #[derive(Clone)]
 pub struct Step<'p> {
     protocol: &'p Protocol,

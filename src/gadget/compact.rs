@@ -393,7 +393,7 @@ mod tests {
         }
     }
 
-    /// `docs/gadgets.md` quotes these.
+    /// `docs/internals/gadgets.md` quotes these.
     #[test]
     fn the_rows_of_the_residues_cost_what_the_manual_says() {
         let costs = |(members, suits): (&[usize], u8)| {

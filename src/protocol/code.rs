@@ -1,7 +1,7 @@
 //! Compact rows: a few cards whose order holds more values than one club among them could.
 //!
-//! The codes are a format, which `docs/format.md` describes: never change one. Each is data, from
-//! which `gadget/compact.rs` builds the steps into such a row and out of it.
+//! The codes are a format, which `docs/internals/format.md` describes: never change one. Each is
+//! data, from which `gadget/compact.rs` builds the steps into such a row and out of it.
 
 use itertools::{Itertools, iproduct};
 use smallvec::SmallVec;
@@ -296,7 +296,7 @@ mod tests {
     /// The codes are a format, so the manual is held against them.
     #[test]
     fn the_manual_lists_every_code() {
-        let manual = include_str!("../../docs/format.md");
+        let manual = include_str!("../../docs/internals/format.md");
         let lines = CODES.iter().map(|code| {
             let row = |digits| code.faces(digits).iter().map(|face| face.letter()).join("");
             let [(first, _), (second, _)] = code.digits;

@@ -123,7 +123,7 @@ impl Formula {
 /// dead slots are. The body has no `input`, `output`, `result` or `count` step.
 #[derive(Clone, Debug)]
 pub(crate) struct Gadget {
-    /// The construction, as `docs/gadgets.md` calls it, or the routine's name in its file.
+    /// The construction, as `docs/internals/gadgets.md` calls it, or the routine's name in its file.
     pub name: Cow<'static, str>,
     /// What a file calls the operands, and then the results. Empty if it was compiled.
     pub names: Vec<String>,

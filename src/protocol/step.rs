@@ -12,7 +12,7 @@ use super::{Branches, LabelId, Permutation, Shuffle};
 /// A numbered place on the table, for one card.
 pub(crate) type Slot = u32;
 
-/// What a step does with its slots. `docs/format.md` defines each.
+/// What a step does with its slots. `docs/internals/format.md` defines each.
 ///
 /// A number is a position among the protocol's inputs, outputs or public results. With `piles`,
 /// the slots are that many piles of one size, pile after pile.

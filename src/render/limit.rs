@@ -1,4 +1,4 @@
-//! The sizes past which nothing is drawn. `docs/showing.md` lists them for users.
+//! The sizes past which nothing is drawn. `docs/limits.md` lists them for users.
 
 use crate::circuit::Circuit;
 use crate::compile::Lay;

@@ -1,6 +1,6 @@
 //! A net's edges, from each value to the gates that read it.
 //!
-//! They lie in one array. `docs/development.md` has the measurement against a petgraph graph.
+//! They lie in one array. `docs/internals/development.md` has the measurement against a petgraph graph.
 
 use smallvec::SmallVec;
 

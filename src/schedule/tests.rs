@@ -140,7 +140,7 @@ fn the_exact_search_finds_what_brute_force_finds() {
     assert!(compared >= 25, "only {compared} circuits were small enough");
 }
 
-/// `docs/compiler.md` quotes what this prints.
+/// `docs/internals/compiler.md` quotes what this prints.
 #[test]
 fn the_heuristics_come_near_the_exact_search() {
     let mut gaps = [Vec::new(), Vec::new()];

@@ -1,4 +1,4 @@
-//! A search over the cut protocols. `docs/search.md` defines that class.
+//! A search over the cut protocols. `docs/internals/search.md` defines that class.
 //!
 //! After each cut, the table is again a function of the inputs alone. So a *state* is just the set
 //! of layouts that the inputs can have led to, each with its answer, and there are finitely many.

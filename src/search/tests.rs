@@ -68,7 +68,7 @@ fn shifts(cards: usize, piles: usize) -> Vec<Vec<usize>> {
     (0..cards).permutations(cards).filter(fits).collect()
 }
 
-/// Each move by the definition in `docs/search.md`, dead or not, with its shuffles.
+/// Each move by the definition in `docs/internals/search.md`, dead or not, with its shuffles.
 fn moves(cards: &Cards) -> Vec<(usize, Cards)> {
     let cases = cards[0].len();
     let mut moves = Vec::new();

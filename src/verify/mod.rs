@@ -4,7 +4,7 @@
 //! and `examine` chooses the method and the inputs that a budget allows. `direct` applies them to a
 //! whole protocol. `compose` applies them to each `gadget` that a protocol calls, follows the
 //! `wiring` between the calls to a `dataflow`, and has `compare` hold that against the claim.
-//! `docs/security.md` says what each proves.
+//! `docs/internals/verifier.md` says what each proves.
 
 mod cases;
 mod cells;

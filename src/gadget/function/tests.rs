@@ -9,7 +9,7 @@ fn of_bits(bits: usize, mut function: impl FnMut(&[u64]) -> bool) -> Arc<TruthTa
     Arc::new(TruthTable::new(operands, results, |values| vec![function(values).into()]))
 }
 
-/// `docs/compiler.md` quotes what this prints.
+/// `docs/internals/compiler.md` quotes what this prints.
 #[test]
 fn any_function_of_bits_is_computed_in_place() {
     let mut random = ChaCha8Rng::seed_from_u64(1);

@@ -1,4 +1,4 @@
-//! The `.cards` text format, which `docs/format.md` defines.
+//! The `.cards` text format, which `docs/internals/format.md` defines.
 
 mod arithmetic;
 mod claims;

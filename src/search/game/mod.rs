@@ -1,5 +1,5 @@
-//! A search over all protocols with branches, as a game against chance. `docs/search.md` defines
-//! the game, and proves that losing it rules a deck out.
+//! A search over all protocols with branches, as a game against chance.
+//! `docs/internals/search.md` defines the game, and proves that losing it rules a deck out.
 //!
 //! A *position* is a box of a state tree: for each input, the odds of each row of faces. We choose
 //! a shuffle or a card to turn, and chance chooses that card's suit. With exact odds, a winning

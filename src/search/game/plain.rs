@@ -1,5 +1,5 @@
-//! A plain second program that checks a losing set against the definitions in `docs/search.md`.
-//! It shares no code with the search.
+//! A plain second program that checks a losing set against the definitions in
+//! `docs/internals/search.md`. It shares no code with the search.
 
 use std::collections::{BTreeMap, BTreeSet};
 

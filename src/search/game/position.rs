@@ -21,7 +21,7 @@ pub(super) enum Detail {
 }
 
 /// Enough to rule out the product mod 3 in six cards. Up to 64 settles no more of the
-/// questions in `docs/search.md`, and a small losing set is quick to check.
+/// questions in `docs/internals/search.md`, and a small losing set is quick to check.
 const MOST_ROUGH_WEIGHT: u32 = 2;
 
 /// One row of one strand. From the high bits down: the strand, its answer, the row, its weight.

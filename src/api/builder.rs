@@ -6,12 +6,13 @@ use std::ops::{Add, Mul, Neg, RangeInclusive, Sub};
 
 use itertools::Itertools;
 
-use crate::circuit::{Circuit, CircuitBuilder, Node, NodeId, Piecewise, Relation};
+use crate::circuit::{Circuit, CircuitBuilder, End, Node, NodeId, Piecewise, Relation};
 use crate::error::{Error, Result};
 use crate::protocol::file::is_name;
 use crate::ring::Modulus;
 use crate::syntax::{NAMES, OPERATIONS};
 use crate::text::quote;
+use crate::words::ValueNames;
 
 /// Builds a [`Circuit`] without text. Any mistake is reported by [`finish`](Self::finish).
 ///
@@ -67,6 +68,54 @@ impl Builder {
         Value { builder: self, node }
     }
 
+    /// The next input, which takes one value for each of the `names`, from 0 up: the language's
+    /// `input v in {ann, ben}`.
+    ///
+    /// ```
+    /// let (builder, candidates) = (polycard::Builder::whole_numbers(), ["ann", "ben", "cat"]);
+    /// let votes = ["v1", "v2", "v3"].map(|name| builder.input_among(name, &candidates));
+    /// let tallies = [0, 1, 2].map(|candidate| builder.constant(candidate).count(votes));
+    /// builder.reveal("winner", builder.argmax(tallies));
+    /// builder.name_output_values("winner", &candidates);
+    /// assert_eq!(builder.finish()?.evaluate(&[2, 1, 2])?, [2]);
+    /// # Ok::<(), polycard::Error>(())
+    /// ```
+    pub fn input_among(&self, name: impl Into<String>, names: &[impl AsRef<str>]) -> Value<'_> {
+        let (name, set) = (name.into(), self.set(names));
+        self.circuit.borrow_mut().naming().inputs.insert(name.clone(), set);
+        self.input_in(name, 0..=names.len().saturating_sub(1) as u64)
+    }
+
+    /// Names the values of an output, from 0 up. Every value that it can take needs a name.
+    pub fn name_output_values(&self, output: impl Into<String>, names: &[impl AsRef<str>]) {
+        let set = self.set(names);
+        self.circuit.borrow_mut().naming().answers.insert(output.into(), set);
+    }
+
+    fn set(&self, names: &[impl AsRef<str>]) -> ValueNames {
+        let set = ValueNames::new(names.iter().map(|name| name.as_ref().to_owned()).collect());
+        set.map_err(|(_, cause)| self.mistake(cause)).unwrap_or_default()
+    }
+
+    /// The position, from 0, of the first of the largest values.
+    pub fn argmax<'b>(&'b self, values: impl IntoIterator<Item = Value<'b>>) -> Value<'b> {
+        self.position(End::Largest, values)
+    }
+
+    /// The position, from 0, of the first of the smallest values.
+    pub fn argmin<'b>(&'b self, values: impl IntoIterator<Item = Value<'b>>) -> Value<'b> {
+        self.position(End::Smallest, values)
+    }
+
+    fn position<'b>(&'b self, end: End, values: impl IntoIterator<Item = Value<'b>>) -> Value<'b> {
+        let nodes = values.into_iter().map(|value| self.own(value)).collect_vec();
+        if !(1..=self.circuit.borrow().modulus().get()).contains(&(nodes.len() as u128)) {
+            self.mistake("argmax and argmin take one value or more, and at most the modulus");
+            return self.constant(0);
+        }
+        Value { builder: self, node: self.circuit.borrow_mut().position(end, &nodes) }
+    }
+
     /// A number, which is reduced if there is a modulus.
     pub fn constant(&self, number: u64) -> Value<'_> {
         self.value(Node::Const(number))
@@ -112,6 +161,13 @@ impl Builder {
                 return Err(Error::input(format!("two {kind} are named {}", quote(name))));
             }
         }
+        if let Some(name) = circuit.naming.answers.keys().find(|it| !circuit.outputs().contains(it))
+        {
+            return Err(Error::input(format!(
+                "{} has named values, but is no output",
+                quote(name)
+            )));
+        }
         circuit.check().map_err(|misfit| Error::new(misfit.kind, misfit.cause))?;
         Ok(circuit.with_short_lookups())
     }
@@ -125,8 +181,12 @@ impl Builder {
         if std::ptr::eq(self, value.builder) {
             return value.node;
         }
-        self.first_mistake.get_or_init(|| Error::input("a value of another builder was used"));
+        self.mistake("a value of another builder was used");
         self.constant(0).node
+    }
+
+    fn mistake(&self, cause: impl Into<String>) {
+        self.first_mistake.get_or_init(|| Error::input(cause.into()));
     }
 }
 
@@ -165,6 +225,26 @@ impl Value<'_> {
         let entries =
             entries.into_iter().map(|entry| modulus.reduce(entry.into()).into()).collect();
         Self { node: self.builder.circuit.borrow_mut().lookup(self.node, entries), ..self }
+    }
+
+    /// How many of the `values` equal this one.
+    pub fn count(self, values: impl IntoIterator<Item = Self>) -> Self {
+        let nodes = values.into_iter().map(|value| self.builder.own(value)).collect_vec();
+        Self { node: self.builder.circuit.borrow_mut().count(self.node, &nodes), ..self }
+    }
+
+    /// The size of this, without its sign. With a modulus no value is negative.
+    pub fn abs(self) -> Self {
+        Self { node: self.builder.circuit.borrow_mut().abs(self.node), ..self }
+    }
+
+    /// This divided by a positive number, and rounded down: the language's `div`.
+    pub fn div_floor(self, divisor: u64) -> Self {
+        if divisor == 0 {
+            self.builder.mistake("division by zero");
+            return self;
+        }
+        Self { node: self.builder.circuit.borrow_mut().quotient(self.node, divisor), ..self }
     }
 
     fn piecewise(self, operation: Piecewise) -> Self {

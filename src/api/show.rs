@@ -37,6 +37,12 @@ impl Compiled {
 }
 
 impl Protocol {
+    /// The title of its instructions: the first sentence of its author's opening comment, or else
+    /// what it computes.
+    pub fn title(&self) -> String {
+        render::headline(self).0
+    }
+
     /// Shows the protocol, for clubs and hearts. This does not verify it.
     ///
     /// # Errors
@@ -54,7 +60,7 @@ fn write(
     mut out: impl Write,
 ) -> Result<()> {
     let deck = compiled.map_or(DeckKind::TwoSuits, |compiled| compiled.deck);
-    let lesson = Lesson { protocol, introduction: None, deck };
+    let lesson = Lesson { protocol, deck };
     match format {
         Format::Tikz | Format::Cutouts if deck == DeckKind::Ordinary => {
             Err(Error::input("this format draws clubs and hearts, and not an ordinary pack"))

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::evaluate::power;
-use super::{Circuit, Node, NodeId, Piecewise};
+use super::{Circuit, CircuitBuilder, Node, NodeId, Piecewise};
 
 /// The most cases on which one node is listed, and the most entries of all lists together. They
 /// keep the analysis to a few hundredths of a second and 64 MiB.
@@ -134,6 +134,20 @@ impl Circuit {
     pub(crate) fn range_size(&self, input: usize) -> u128 {
         let range = self.range(input);
         u128::from(range.end() - range.start()) + 1
+    }
+}
+
+impl CircuitBuilder {
+    /// Bounds on a node by interval arithmetic alone. Each node is estimated once.
+    pub(super) fn interval(&mut self, id: NodeId) -> Bounds {
+        let (circuit, bounds) = (&self.circuit, std::mem::take(&mut self.intervals));
+        let (listings, extremes) = Default::default();
+        let mut ranging = Ranging { circuit, bounds, listings, extremes, work: 0 };
+        for next in (ranging.bounds.len()..=id.index()).map(NodeId::new) {
+            ranging.bounds.push(ranging.in_ring(ranging.estimate(circuit.node(next))));
+        }
+        self.intervals = ranging.bounds;
+        self.intervals[id.index()]
     }
 }
 

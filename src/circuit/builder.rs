@@ -6,8 +6,9 @@ use itertools::{Itertools, izip};
 use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
-use super::{Circuit, Node, NodeId, Piecewise};
+use super::{Bounds, Circuit, Node, NodeId, Piecewise};
 use crate::ring::Modulus;
+use crate::words::Naming;
 
 /// A comparison of two values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,6 +33,8 @@ pub(crate) struct CircuitBuilder {
     known: FxHashMap<Node, NodeId>,
     /// The constants past 64 bits. They stay operations, which `check` refuses if they are needed.
     wide: FxHashMap<NodeId, i128>,
+    /// Those of the first nodes, as far as [`Self::interval`] has been asked.
+    pub(super) intervals: Vec<Bounds>,
 }
 
 impl CircuitBuilder {
@@ -49,10 +52,17 @@ impl CircuitBuilder {
             bounds: Default::default(),
             names: Default::default(),
             spellings: Default::default(),
+            naming: Default::default(),
+            comment: String::new(),
             input_words: Vec::new(),
             output_words: Vec::new(),
         };
-        Self { circuit, known: FxHashMap::default(), wide: FxHashMap::default() }
+        Self {
+            circuit,
+            known: FxHashMap::default(),
+            wide: FxHashMap::default(),
+            intervals: Vec::new(),
+        }
     }
 
     /// A builder with the circuit's inputs and nodes, and no outputs.
@@ -94,6 +104,10 @@ impl CircuitBuilder {
     /// Notes what the user calls a node. Its first name stays.
     pub fn name(&mut self, node: NodeId, name: &str) {
         self.circuit.names.entry(node).or_insert_with(|| name.to_owned());
+    }
+
+    pub fn naming(&mut self) -> &mut Naming {
+        &mut self.circuit.naming
     }
 
     /// The node's value, if it depends on no input and is not negative.

@@ -26,9 +26,9 @@ pub(crate) struct Misfit {
 }
 
 impl Circuit {
-    /// What every circuit must pass before it is evaluated or compiled. Polynomials always do.
+    /// What every circuit must pass before it is evaluated or compiled.
     pub(crate) fn check(&self) -> Result<(), Misfit> {
-        if self.is_polynomial() {
+        if self.is_polynomial() && self.naming.answers.is_empty() {
             return Ok(());
         }
         let misfit = |place, cause| Err(Misfit { place, kind: ErrorKind::Input, cause });
@@ -60,7 +60,9 @@ impl Circuit {
         }
         self.check_guards(&short_lookups)?;
         for (output, (name, &id)) in self.output_names.iter().zip(&self.output_nodes).enumerate() {
-            if let Some(outside) = ranging.outside(id, Bounds::NOT_NEGATIVE) {
+            if let Some(cause) = self.naming_fault(name, id, &mut ranging) {
+                return misfit(Place::Output(output), cause);
+            } else if let Some(outside) = ranging.outside(id, Bounds::NOT_NEGATIVE) {
                 let cause = format!(
                     "the output {name} {outside}, and cards hold no negative number; add {}, take \
                      max(…, 0), or give a modulus",
@@ -96,6 +98,22 @@ impl Circuit {
             }
         }
         Ok(())
+    }
+
+    /// Why an output's names do not fit its values, if it has names and they do not.
+    fn naming_fault(&self, name: &str, id: NodeId, ranging: &mut Ranging<'_>) -> Option<String> {
+        let names = self.naming.answers.get(name)?;
+        let high = names.all().len() as i128 - 1;
+        if let Some(ring) = self.ring.filter(|ring| high > ring.largest().into()) {
+            return Some(format!(
+                "the names {names} of {name} are more than the values of Z/{ring}"
+            ));
+        }
+        let outside = ranging.outside(id, Bounds { low: 0, high })?;
+        Some(format!(
+            "the output {name} {outside}, but {names} names only the values 0 to {high}; give each \
+             value a name, from 0 up"
+        ))
     }
 
     fn range_fault(&self, input: usize) -> Option<String> {

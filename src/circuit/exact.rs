@@ -44,8 +44,10 @@ impl Ranging<'_> {
                 extremes.iter().find(|extreme| extreme.value == value)?.inputs.clone()
             }),
         };
-        let setting =
-            |(input, value): (usize, u64)| format!("{}={value}", self.circuit.inputs()[input]);
+        let setting = |(input, value): (usize, u64)| {
+            let name = &self.circuit.inputs()[input];
+            format!("{name}={}", self.circuit.naming.of_input(name).show(value))
+        };
         Some(Outside { value, settings: inputs.map(|all| all.into_iter().map(setting).collect()) })
     }
 

@@ -7,6 +7,7 @@ mod diagrams;
 mod evaluate;
 mod exact;
 mod formula;
+mod functions;
 mod guard;
 mod linear;
 #[cfg(test)]
@@ -22,11 +23,13 @@ use petgraph::visit::Dfs;
 use rustc_hash::FxHashMap;
 
 use crate::ring::Modulus;
+use crate::words::Naming;
 
 pub(crate) use bounds::{Bounds, Ranging};
 pub(crate) use builder::CircuitBuilder;
 pub use builder::Relation;
 pub(crate) use check::{Misfit, PAST_THE_LIMIT, Place};
+pub(crate) use functions::{DIVISION_OPERATIONS, End};
 
 /// A node's place in its circuit. Operands always come before their users.
 pub(crate) type NodeId = NodeIndex<u32>;
@@ -131,6 +134,9 @@ pub struct Circuit {
     names: BTreeMap<NodeId, String>,
     /// The ways in which the text wrote a name, if any is not the name itself.
     pub(crate) spellings: FxHashMap<String, Vec<String>>,
+    pub(crate) naming: Naming,
+    /// What the author says of it: the comment that opens its text. May be empty.
+    pub(crate) comment: String,
     /// Empty, or a partition of the inputs.
     pub(crate) input_words: Vec<Word>,
     /// Empty, or a partition of the outputs.

@@ -3,7 +3,7 @@
 use rand::rngs::ChaCha8Rng;
 use rand::{RngExt, SeedableRng};
 
-use super::{Circuit, CircuitBuilder, Node, NodeId, Piecewise, Relation};
+use super::{Circuit, CircuitBuilder, End, Node, NodeId, Piecewise, Relation};
 use crate::ring::Modulus;
 
 /// The seeds of a randomised test. `POLYCARD_SEEDS` sets their number, for a longer search.
@@ -68,7 +68,7 @@ impl Circuit {
             });
             let relation = [Equal, NotEqual, Less, AtMost, Greater, AtLeast]
                 [random.random_range(0..6u32) as usize];
-            nodes.push(match random.random_range(0..14) {
+            nodes.push(match random.random_range(0..18) {
                 0..=2 => builder.add(Node::Add(a, b)),
                 3 => builder.add(Node::Sub(b, a)),
                 4 | 5 => builder.add(Node::Mul(a, b)),
@@ -77,6 +77,13 @@ impl Circuit {
                 10 => builder.add(Node::Piecewise(Piecewise::Min(a, b))),
                 11 => builder.add(Node::Piecewise(Piecewise::Max(b, a))),
                 12 => builder.add(Node::Piecewise(Piecewise::If(a, b, c))),
+                13 => builder.count(c, &[a, b]),
+                14 => builder.position(
+                    if random.random() { End::Largest } else { End::Smallest },
+                    &[a, b, c],
+                ),
+                15 => builder.abs(a),
+                16 => builder.quotient(a, random.random_range(1..5)),
                 _ => {
                     let last = builder.add(Node::Const(3));
                     let capped = builder.add(Node::Piecewise(Piecewise::Min(a, last)));

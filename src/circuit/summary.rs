@@ -10,6 +10,15 @@ const LONGEST: usize = 160;
 const NAMES_LISTED: usize = 5;
 
 impl Circuit {
+    /// What its protocol says of itself: the author's comment, and then the summary.
+    pub(crate) fn title(&self) -> String {
+        let ends_sentence = self.comment.trim_end_matches([')', '"']).ends_with(['.', '?', '!']);
+        match (&*self.comment, if ends_sentence { "" } else { "." }) {
+            ("", _) => self.summary(),
+            (comment, stop) => format!("{comment}{stop} It computes {}.", self.summary()),
+        }
+    }
+
     /// The outputs' formulas if they are short, and otherwise the names of what goes out and in.
     pub(crate) fn summary(&self) -> String {
         let by_name = || match self.inputs() {
@@ -17,7 +26,9 @@ impl Circuit {
             inputs => format!("{} from {}", names(self.outputs()), names(inputs)),
         };
         let ring = self.ring.map_or(String::new(), |ring| format!(" over Z/{ring}"));
-        self.formulas().unwrap_or_else(by_name) + &ring
+        // A formula has numbers where its author wrote names.
+        let formulas = self.formulas().filter(|_| self.naming == Default::default());
+        formulas.unwrap_or_else(by_name) + &ring
     }
 
     fn formulas(&self) -> Option<String> {

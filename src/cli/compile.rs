@@ -18,7 +18,6 @@ use crate::ledger::pack;
 use crate::protocol::{Claim, Protocol};
 use crate::render::{self, Ink, Lesson, Limit, StepRange};
 use crate::ring::Modulus;
-use crate::syntax::Document;
 use crate::verify::measure_fully;
 
 /// Pictures and documents: whoever names such a file does not expect `.cards` text in it.
@@ -109,7 +108,6 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
             let outcome = args.write(
                 protocol,
                 None,
-                None,
                 &Report::of_measured(protocol, measure).with_deck(deck),
             )?;
             if args.writes_protocol() && args.format() != Format::Cards {
@@ -120,18 +118,12 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
             }
             Ok(outcome)
         }
-        Source::Circuit(document) => {
+        Source::Circuit(_) => {
             let circuit = source.circuit(args.modulus)?;
             let compiled = args.compile(&circuit)?;
             let (protocol, report) = (compiled.protocol(), Report::of_compiled(&compiled));
-            let introduction = introduction(document, protocol.modulus());
             let claimed = args.routines.then(|| for_routines(protocol, &circuit));
-            args.write(
-                claimed.as_ref().unwrap_or(protocol),
-                Some(&compiled),
-                introduction.as_deref(),
-                &report,
-            )
+            args.write(claimed.as_ref().unwrap_or(protocol), Some(&compiled), &report)
         }
     }
 }
@@ -153,15 +145,6 @@ fn for_routines(protocol: &Protocol, circuit: &Circuit) -> Protocol {
         protocol.captions.clear();
     }
     protocol
-}
-
-/// A circuit's opening comment, with a caution if `-n` may have made it untrue.
-fn introduction(document: &Document<'_>, modulus: Modulus) -> Option<String> {
-    let comment = document.opening_comment()?;
-    Some(match document.modulus().filter(|&own| own != modulus) {
-        Some(own) => format!("{comment} (Written for Z/{own}; this protocol is over Z/{modulus}.)"),
-        None => comment,
-    })
 }
 
 impl Args {
@@ -264,14 +247,13 @@ impl Args {
         &self,
         protocol: &Protocol,
         compiled: Option<&Compiled>,
-        introduction: Option<&str>,
         report: &Report<'_>,
     ) -> Result<Outcome> {
         let ink = match self.file() {
             Some(_) => Ink { ascii: self.ascii, colour: false },
             None => Ink::for_stdout(self.ascii),
         };
-        let lesson = Lesson { protocol, introduction, deck: self.flags.options().deck };
+        let lesson = Lesson { protocol, deck: self.flags.options().deck };
         let range = self.steps.unwrap_or_default();
         if self.writes_protocol() {
             output::write_to(self.file(), |out| match (self.format(), compiled) {

@@ -106,5 +106,9 @@ fn protocol(
     };
     let steps = text::steps(playbook, cases[0].inputs.len(), answers);
     let text = format!("polycard 2\n{modulus}deck {clubs} {}\n{inputs}\n{steps}", cards - clubs);
-    Ok(Protocol { title: circuit.summary(), ..Protocol::parse(&text)? })
+    Ok(Protocol {
+        title: circuit.title(),
+        naming: circuit.naming.clone(),
+        ..Protocol::parse(&text)?
+    })
 }

@@ -349,7 +349,8 @@ impl Posed {
 
         let written = emitter.finish();
         Protocol {
-            title: circuit.summary(),
+            title: circuit.title(),
+            naming: circuit.naming.clone(),
             inputs: circuit.inputs().iter().zip(&self.inputs).map(|(n, e)| port(n, e)).collect(),
             outputs,
             results,

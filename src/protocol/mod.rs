@@ -44,6 +44,7 @@ pub(crate) use truth::TruthTable;
 pub(crate) use walk::{Entry, Namespace};
 
 use crate::ring::Modulus;
+use crate::words::Naming;
 
 /// The name of the last value of a run of a proof: 1 if it was accepted, and 0 if not.
 pub(crate) const VERDICT: &str = "accepted";
@@ -84,6 +85,7 @@ pub struct Protocol {
     pub(crate) untrusted: Vec<u32>,
     /// What the protocol claims to do: the comment that opens its file. May be empty.
     pub(crate) title: String,
+    pub(crate) naming: Naming,
     pub(crate) inputs: Vec<Port>,
     pub(crate) outputs: Vec<Port>,
     /// The names of the public answers.
@@ -111,6 +113,7 @@ impl Protocol {
             accept: Vec::new(),
             untrusted: Vec::new(),
             title: String::new(),
+            naming: Naming::default(),
             inputs: Vec::new(),
             outputs: Vec::new(),
             results: Vec::new(),
@@ -130,6 +133,7 @@ impl Protocol {
             accept: self.accept.clone(),
             untrusted: self.untrusted.clone(),
             title: self.title.clone(),
+            naming: self.naming.clone(),
             inputs: self.inputs.clone(),
             outputs: self.outputs.clone(),
             results: self.results.clone(),
@@ -140,6 +144,16 @@ impl Protocol {
     /// The n of Z/nZ. For a protocol in whole numbers it is 2^64, which no value reaches.
     pub fn modulus(&self) -> Modulus {
         self.modulus.unwrap_or_else(|| Modulus::new(1 << 64).expect("the largest modulus"))
+    }
+
+    /// The names of an input's values, from 0 up. Empty unless its author gave it some.
+    pub fn input_value_names(&self, input: &str) -> &[String] {
+        self.naming.inputs.get(input).map_or(&[], |names| names.all())
+    }
+
+    /// The same for an output, committed or public.
+    pub fn output_value_names(&self, output: &str) -> &[String] {
+        self.naming.answers.get(output).map_or(&[], |names| names.all())
     }
 
     /// The scheme of the inputs and outputs, unless they have several or are listed.

@@ -55,7 +55,7 @@ pub(crate) fn write_dot(compiled: &Compiled, out: &mut dyn Write) -> Result<()> 
     check_nodes("", nodes)?;
     let cost = compiled.cost();
     let legend = label([
-        protocol.title.clone(),
+        protocol.title(),
         format!("{} and {}", counted(cost.cards(), "card"), counted(cost.shuffles, "shuffle")),
         "Operations are numbered in the order of play, which the dotted arrows follow.".to_owned(),
         caution(protocol, compiled.deck)

@@ -25,6 +25,7 @@ pub(crate) use html::write_html;
 pub(crate) use leftovers::caution;
 pub(crate) use limit::Limit;
 pub(crate) use playable::check_playable;
+pub(crate) use story::headline;
 pub(crate) use terminal::{Ink, TraceStyle, write_steps, write_trace};
 pub(crate) use tikz::{StepRange, write_figure, write_tikz};
 pub(crate) use tree::{TreeFormat, write_tree};
@@ -39,8 +40,6 @@ use crate::protocol::Protocol;
 #[derive(Clone, Copy)]
 pub(crate) struct Lesson<'a> {
     pub protocol: &'a Protocol,
-    /// The opening comment of its circuit.
-    pub introduction: Option<&'a str>,
     pub deck: DeckKind,
 }
 

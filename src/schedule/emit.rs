@@ -183,7 +183,8 @@ pub(crate) fn emit(
         .map(|(name, input)| Port { name: name.clone(), encoding: Arc::clone(&input.encoding) });
     let written = layout.table.finish();
     let mut protocol = Protocol {
-        title: circuit.summary(),
+        title: circuit.title(),
+        naming: circuit.naming.clone(),
         inputs: inputs.collect(),
         results: circuit.outputs()[outputs.len()..].to_vec(),
         outputs,

@@ -45,6 +45,7 @@ impl Program {
             }
         }
         let mut circuit = builder.finish();
+        circuit.naming.clone_from(&self.naming);
         circuit.input_words.clone_from(&self.input_words);
         circuit.output_words.clone_from(&self.output_words);
         circuit.spellings.clone_from(&self.spellings);
@@ -77,7 +78,8 @@ impl Program {
     }
 }
 
-/// A comparison, a `min`, a `max`, or the condition of an `if`.
+/// An operation that sees residues where its writer may think of whole numbers: a comparison, the
+/// condition of an `if`, or a function other than `sum` and `lookup`.
 pub(super) struct Test {
     pub sides: [NodeId; 2],
     /// Of the sides, if only their equality is tested.
@@ -159,6 +161,27 @@ impl<'p> Machine<'p> {
                         entries.filter_map(|entry| self.builder.signed_constant(entry)).collect();
                     Some(self.builder.lookup(pop(&mut self.stack), entries))
                 }
+                Op::Count(others) => {
+                    let values = self.stack.split_off(self.stack.len() - others as usize);
+                    let wanted = pop(&mut self.stack);
+                    values.iter().for_each(|&value| self.note_test([value, wanted], true, at));
+                    Some(self.builder.count(wanted, &values))
+                }
+                Op::Position(end, count) => {
+                    let values = self.stack.split_off(self.stack.len() - count as usize);
+                    if let Some(ring) = ring.filter(|ring| ring.get() < count.into()) {
+                        let cause = format!("Z/{ring} has too few values for {count} positions");
+                        return Err(Fault::new(at as usize, cause));
+                    }
+                    values.iter().for_each(|&value| self.note_test([value; 2], false, at));
+                    Some(self.builder.position(end, &values))
+                }
+                Op::Abs => {
+                    let x = pop(&mut self.stack);
+                    self.note_test([x; 2], false, at);
+                    Some(self.builder.abs(x))
+                }
+                Op::Quotient => Some(self.rounded_quotient(position)?),
                 Op::Store => {
                     self.stored.push((pop(&mut self.stack), at));
                     None
@@ -237,9 +260,31 @@ impl<'p> Machine<'p> {
             _ => self.not_whole(Fault::new(
                 at,
                 "with no modulus, only a number can be divided, and only exactly; multiply the \
-                 other side instead, or list the quotients, as in lookup(x, 0, 0, 1, 1)",
+                 other side instead, or round down, as in div(x, 2)",
             )),
         }
+    }
+
+    /// The `div` at this position.
+    fn rounded_quotient(&mut self, position: usize) -> Parsed<NodeId> {
+        let (divisor, x) = (pop(&mut self.stack), pop(&mut self.stack));
+        let [(last, _), (_, at)] = [position - 1, position].map(|at| self.program.code[at]);
+        self.note_test([x, divisor], false, at);
+        // A number is taken as it is written, and not as its residue.
+        let value = match (last, self.builder.signed_constant(divisor)) {
+            (Op::Small(written), _) => Some(written.into()),
+            (Op::Negate, Some(_)) if self.ring.is_some() => Some(-1),
+            (_, value) => value,
+        };
+        let cause = match value.map(u64::try_from) {
+            Some(Ok(divisor @ 1..)) => return Ok(self.builder.quotient(x, divisor)),
+            Some(Ok(_)) => "division by zero",
+            Some(Err(_)) => {
+                "`div` divides only by a positive number; move the sign, as in div(-x, 2)"
+            }
+            None => "`div` divides only by a constant below 2^64, as in div(x, 2)",
+        };
+        Err(Fault::new(at as usize, cause))
     }
 
     /// Runs the exponent that begins at `position`, and moves on to its `Power`. An exponent that

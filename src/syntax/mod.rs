@@ -33,6 +33,7 @@ use crate::circuit::Circuit;
 use crate::error::{Error, Result};
 use crate::ring::Modulus;
 use crate::text;
+use crate::words::first_paragraph;
 use build::RangeOf;
 pub(crate) use expressions::{Expression, Expressions};
 use fault::Origin;
@@ -158,19 +159,16 @@ impl<'t> Document<'t> {
         self.program.modulus
     }
 
-    /// The first paragraph of the comments that open the text, on one line. A line that shows a
-    /// `polycard` command is for the file's reader, and is left out.
-    pub fn opening_comment(&self) -> Option<String> {
+    /// The comment that opens the text, with a caution if another modulus may have made it untrue.
+    fn opening_comment(&self, ring: Option<Modulus>) -> String {
         let lines = self.origin.text.trim_start().lines();
-        let comments = lines.map_while(|line| line.trim_start().strip_prefix('#'));
-        let words: Vec<&str> = comments
-            .map(|comment| comment.trim_start_matches('#').trim())
-            .skip_while(|comment| comment.is_empty())
-            .take_while(|comment| !comment.is_empty())
-            .filter(|comment| !comment.starts_with("polycard "))
-            .flat_map(str::split_whitespace)
-            .collect();
-        (!words.is_empty()).then(|| words.join(" "))
+        let comment = first_paragraph(lines.map_while(|line| line.trim_start().strip_prefix('#')));
+        match self.modulus().zip(ring).filter(|(own, ring)| own != ring && !comment.is_empty()) {
+            Some((own, ring)) => {
+                format!("{comment} (Written for Z/{own}; this protocol is over Z/{ring}.)")
+            }
+            None => comment,
+        }
     }
 
     /// What was read in one way though the writer may have meant another.
@@ -202,7 +200,10 @@ impl<'t> Document<'t> {
         {
             return Err(self.no_modulus());
         }
-        program.circuit(ring, range_of).map_err(|fault| self.origin.error(&fault))
+        let mut circuit =
+            program.circuit(ring, range_of).map_err(|fault| self.origin.error(&fault))?;
+        circuit.comment = self.opening_comment(ring);
+        Ok(circuit)
     }
 
     fn no_modulus(&self) -> Error {

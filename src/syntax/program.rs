@@ -9,8 +9,9 @@ use super::fault::{Fault, Parsed};
 use super::numeral::Numeral;
 use super::operator::Operator;
 use super::whole::{Whole, Wholes};
-use crate::circuit::Word;
+use crate::circuit::{DIVISION_OPERATIONS, End, Word};
 use crate::ring::Modulus;
+use crate::words::Naming;
 
 /// The most operations in one text. A circuit takes about 100 bytes for each.
 pub(crate) const OPERATIONS: usize = 10_000_000;
@@ -39,6 +40,13 @@ pub(super) enum Op {
     Entry,
     /// Takes a position and this many entries.
     Lookup(u32),
+    /// Takes the value that is sought and this many others.
+    Count(u32),
+    /// Takes this many values.
+    Position(End, u32),
+    Abs,
+    /// `div`.
+    Quotient,
     Store,
 }
 
@@ -60,6 +68,7 @@ pub(super) struct Program {
     pub definitions: Vec<(String, u32)>,
     /// The ways in which a name was written, if any is not the name itself.
     pub spellings: FxHashMap<String, Vec<String>>,
+    pub naming: Naming,
     pub input_words: Vec<Word>,
     pub output_words: Vec<Word>,
     pub warnings: Vec<Fault>,
@@ -87,8 +96,12 @@ impl Program {
     }
 
     pub fn push(&mut self, op: Op, at: usize) -> Parsed<()> {
-        self.operations +=
-            usize::from(matches!(op, Op::Negate | Op::Apply(_) | Op::If | Op::Entry));
+        self.operations += match op {
+            Op::Negate | Op::Apply(_) | Op::If | Op::Entry | Op::Abs => 1,
+            Op::Count(values) | Op::Position(_, values) => 3 * values as usize,
+            Op::Quotient => DIVISION_OPERATIONS,
+            _ => 0,
+        };
         if self.operations > OPERATIONS {
             let cause = format!("the circuit has more than the limit of {OPERATIONS} operations");
             return Err(Fault::limit(at, cause));
@@ -160,9 +173,7 @@ impl Program {
                 let (b, a) = (pop(stack), pop(stack));
                 wholes.apply(operator, a, b, at)?
             }
-            Op::Input(_) | Op::Load(_) | Op::If | Op::Entry | Op::Lookup(_) | Op::Store => {
-                unreachable!("the parser admits only numbers")
-            }
+            _ => unreachable!("the parser admits only numbers"),
         };
         stack.push(value);
         Ok(())

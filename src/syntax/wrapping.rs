@@ -15,6 +15,7 @@ impl Program {
     pub fn wrapped_comparison(&self, ring: Modulus, range_of: RangeOf) -> Option<Fault> {
         let is_test = |op| {
             matches!(op, Op::If | Op::Apply(Operator::Compare(_) | Operator::Min | Operator::Max))
+                || matches!(op, Op::Count(_) | Op::Position(..) | Op::Abs | Op::Quotient)
         };
         self.code.iter().find(|(op, _)| is_test(*op))?;
         let (circuit, tests) = self.unreduced(ring, range_of)?;
@@ -30,7 +31,11 @@ impl Program {
                 let is_checked = difference.is_none() || low == high && low > 0;
                 is_checked.then(|| ranging.outside(side, residues))?
             });
+            let is_here = |wanted| self.code.contains(&(wanted, at as u32));
             let subject = match found {
+                Some(outside) if is_here(Op::Abs) || is_here(Op::Quotient) => {
+                    format!("an argument of this function {outside}")
+                }
                 Some(outside) => format!("a value that is compared here {outside}"),
                 None => {
                     let difference = difference.filter(|_| has_ranges)?;

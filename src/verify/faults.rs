@@ -28,7 +28,8 @@ pub(super) struct Leak {
 
 impl Subject<'_> {
     pub fn describe(&self, case: &[u64]) -> String {
-        cases::describe(self.input_names(), case)
+        let show = |(name, &value)| self.naming.of_input(name).show(value);
+        cases::describe(self.input_names(), &self.input_names().zip(case).map(show).collect_vec())
     }
 
     pub fn illegal(&self, step: u64, rule: &str) -> Fault {
@@ -78,14 +79,15 @@ impl Subject<'_> {
     ) -> Fault {
         let name = self.answer_names().nth(answer).unwrap_or_default();
         let case = self.describe(case);
+        let names = self.naming.of_answer(name);
         let value = match found {
-            Ok(value) => value.to_string(),
+            Ok(value) => names.show(*value),
             Err(faces) if answer < self.outputs.len() => {
                 format!("{}, which encodes no value", spell(faces))
             }
             Err(faces) => format!("{}, which the step does not list", spell(faces)),
         };
-        let cause = match known {
+        let cause = match known.map(|known| names.show(known)) {
             Some(expected) if self.claim.is_some() => {
                 format!("for {case}, {name} can be {value}; expected {expected}")
             }

@@ -11,6 +11,7 @@ use crate::error;
 use crate::protocol::{
     Action, Deck, Encoding, Flow, Gadget, Instruction, Label, Port, Protocol, Routine, Step,
 };
+use crate::words::Naming;
 
 type Function<'a> = Box<dyn Fn(&[u64]) -> Vec<u64> + 'a>;
 
@@ -34,6 +35,7 @@ pub(super) struct Subject<'a> {
     pub inputs: &'a [Port],
     pub outputs: &'a [Port],
     pub results: &'a [String],
+    pub naming: &'a Naming,
     pub deck: Deck,
     pub slots: u64,
     /// For any method but that by parts, it is that of a [`followable`] protocol.
@@ -59,6 +61,7 @@ impl<'a> Subject<'a> {
             inputs: &protocol.inputs,
             outputs: &protocol.outputs,
             results: &protocol.results,
+            naming: &protocol.naming,
             deck: protocol.deck,
             slots: protocol.main.width() as u64,
             routine: &protocol.main,

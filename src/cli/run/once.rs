@@ -10,7 +10,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::protocol::Protocol;
 use crate::render::{TraceStyle, write_trace};
 use crate::simulate::Run;
-use crate::syntax::assign::Radix;
 
 pub(super) fn execute(args: &Args, subject: &Subject) -> Result<Outcome> {
     let given = subject.inputs.assign(&args.set).map_err(|error| match args.set.as_slice() {
@@ -45,13 +44,11 @@ pub(super) fn execute(args: &Args, subject: &Subject) -> Result<Outcome> {
     let report = playable.report(Some(run.cost))?;
     if args.json {
         let mut object = report.json();
-        object.insert(
-            "values".into(),
-            subject.shown(&run.values, Radix::Decimal).into_iter().collect(),
-        );
+        object.insert("values".into(), subject.answers_json(&run.values));
         writeln!(out, "{}", serde_json::Value::from(object))?;
     } else {
-        for (name, value) in subject.shown(&run.values, given.radix) {
+        let shown = subject.outputs.show(&run.values, given.radix);
+        for (name, value) in shown.skip(subject.withheld(&run.values)) {
             writeln!(out, "{name} = {value}")?;
         }
         write!(out, "\n{report}")?;

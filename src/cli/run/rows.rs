@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::Args;
 use super::subject::{Subject, values_json, watch};
@@ -11,7 +11,7 @@ use crate::cli::progress;
 use crate::cli::{Outcome, output, source};
 use crate::error::Result;
 use crate::simulate::{AllRows, RowSource};
-use crate::syntax::assign::{CsvReader, CsvWriter, Radix};
+use crate::syntax::assign::{CsvReader, CsvWriter};
 
 /// Takes a run's inputs and answers.
 type WriteRow<'a> = &'a mut dyn FnMut(&[u64], &[u64]) -> io::Result<()>;
@@ -63,7 +63,7 @@ fn play(
     let mut separator = "";
     let totals = play_into(&mut |inputs, answers| {
         let inputs = values_json(&subject.inputs, inputs);
-        let values = Value::from_iter(subject.shown(answers, Radix::Decimal));
+        let values = subject.answers_json(answers);
         let row = json!({"inputs": inputs, "values": values});
         write!(out, "{}\n{row}", std::mem::replace(&mut separator, ","))
     })?;

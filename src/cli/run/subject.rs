@@ -54,13 +54,15 @@ impl Subject {
         if args.flags.options().deck == DeckKind::Ordinary {
             pack::check(&protocol)?;
         }
-        let mut inputs = Fields::of_names(protocol.inputs.iter().map(|port| &port.name), modulus);
+        let mut inputs = Fields::of_names(protocol.inputs.iter().map(|port| &port.name), modulus)
+            .named(&protocol.naming.inputs);
         for (at, port) in protocol.inputs.iter().enumerate() {
             if !port.encoding.is_residue() {
                 inputs.restrict(at, port.encoding.spans());
             }
         }
-        let outputs = Fields::of_names(protocol.value_names(), modulus);
+        let outputs =
+            Fields::of_names(protocol.value_names(), modulus).named(&protocol.naming.answers);
         Ok(Self { origin: Origin::File(protocol), inputs, outputs })
     }
 
@@ -91,11 +93,15 @@ impl Subject {
         }
     }
 
-    /// A run's values by name. A rejected run has only its verdict.
-    pub fn shown(&self, values: &[u64], radix: Radix) -> Vec<(String, String)> {
+    /// How many of a run's first values are left out: a rejected run has only its verdict.
+    pub fn withheld(&self, values: &[u64]) -> usize {
         let is_rejected = matches!(&self.origin, Origin::File(file) if file.rejects(values));
-        let shown = self.outputs.show(values, radix).map(|(name, value)| (name.to_string(), value));
-        shown.skip(if is_rejected { values.len() - 1 } else { 0 }).collect()
+        if is_rejected { values.len() - 1 } else { 0 }
+    }
+
+    /// A run's values by name, as decimal strings.
+    pub fn answers_json(&self, values: &[u64]) -> Value {
+        self.outputs.numbers(values, Radix::Decimal).skip(self.withheld(values)).collect()
     }
 
     pub fn prepare(&self, args: &Args) -> Result<Playable<'_>> {
@@ -164,5 +170,5 @@ pub(super) fn values_text(fields: &Fields, values: &[u64]) -> String {
 
 /// Values by name, as decimal strings.
 pub(super) fn values_json(fields: &Fields, values: &[u64]) -> Value {
-    fields.show(values, Radix::Decimal).collect()
+    fields.numbers(values, Radix::Decimal).collect()
 }

@@ -15,10 +15,7 @@ use crate::limits;
 use crate::protocol::{Cards, Claim, Deck, Instruction, Protocol, Routine, VERDICT};
 use crate::ring::Modulus;
 
-/// The file's version and its title.
-pub(super) fn opening<'a>(
-    statements: &mut impl Iterator<Item = Statement<'a>>,
-) -> Result<(u8, String)> {
+pub(super) fn version<'a>(statements: &mut impl Iterator<Item = Statement<'a>>) -> Result<u8> {
     let opening = line(statements, "polycard 1")?;
     let [version] = numbers(&opening, "polycard 1")?;
     if !(1..=LATEST_VERSION.into()).contains(&version) {
@@ -27,7 +24,7 @@ pub(super) fn opening<'a>(
              {LATEST_VERSION}"
         )));
     }
-    Ok((version as u8, opening.comments.into_iter().next().unwrap_or_default()))
+    Ok(version as u8)
 }
 
 /// The lines after the first, as a protocol with no steps yet.

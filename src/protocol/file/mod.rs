@@ -6,6 +6,7 @@ mod expand;
 mod fill;
 mod flat;
 mod header;
+mod opening;
 mod paths;
 mod ports;
 mod read;

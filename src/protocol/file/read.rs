@@ -12,7 +12,7 @@ use super::routines::{self, Routines};
 use super::rules::Rules;
 use super::slots::SlotList;
 use super::statement::{Statement, broken, first_word, quote, statements};
-use super::{claims, header, paths};
+use super::{claims, header, opening, paths};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::protocol::{Action, Allowed, Branches, Caption, Claim, Instruction, Label, LabelId};
@@ -68,7 +68,8 @@ impl Protocol {
             return Err(Error::limit("a .cards file must be under 4 GiB"));
         }
         let mut statements = statements(text);
-        let (version, mut title) = header::opening(&mut statements)?;
+        let version = header::version(&mut statements)?;
+        let (mut title, naming) = opening::read(text);
         let protocol = if version < 3 {
             read(statements, version, &LocalLabels::default())?
         } else {
@@ -77,7 +78,7 @@ impl Protocol {
             let protocol = read(expansion.statements(), version, &expansion.labels)?;
             Self { parameters: expansion.parameters, ..protocol }
         };
-        Ok(Self { title, ..protocol })
+        Ok(Self { title, naming, ..protocol })
     }
 }
 

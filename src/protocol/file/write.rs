@@ -9,7 +9,7 @@ use num_integer::Integer;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arithmetic::is_in_word;
-use super::{claims, comment_words, is_name, routines};
+use super::{claims, comment_words, is_name, opening, routines};
 use crate::error::{Error, Result};
 use crate::protocol::{
     Action, Cards, Encoding, Entry, Gadget, Instruction, Namespace, Permutation, Protocol, Routine,
@@ -161,7 +161,7 @@ impl Protocol {
     }
 
     fn write_header(&self, out: &mut impl Write, version: u8) -> io::Result<()> {
-        write_comment(out, "", &self.title)?;
+        opening::write(self, out)?;
         writeln!(out, "polycard {version}")?;
         self.modulus.iter().try_for_each(|n| writeln!(out, "modulus {n}"))?;
         if self.deck.others() == 0 {
@@ -298,7 +298,7 @@ impl RoutineNames {
 }
 
 /// Always one line, so that no text can break out of its comment.
-fn write_comment(out: &mut dyn Write, before: &str, text: &str) -> io::Result<()> {
+pub(super) fn write_comment(out: &mut dyn Write, before: &str, text: &str) -> io::Result<()> {
     let text = comment_words(text).join(" ");
     if text.is_empty() { Ok(()) } else { writeln!(out, "{before}# {text}") }
 }

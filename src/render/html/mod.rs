@@ -42,7 +42,7 @@ pub(crate) fn write_html(lesson: Lesson<'_>, out: &mut dyn Write) -> Result<()> 
     let arithmetic = lesson.protocol.modulus.map(|n| format!(" Arithmetic is mod {n}."));
     let page = context! {
         title => escape::plain(&title),
-        notes => notes.into_iter().chain(lesson.introduction).map(escape::plain).collect::<Value>(),
+        notes => notes.into_iter().map(escape::plain).collect::<Value>(),
         cost => format!("{cards}. {}{}", story.length(), arithmetic.unwrap_or_default()),
         preface => story.preface().iter().map(section).collect::<Value>(),
         steps => listed_steps(&story),

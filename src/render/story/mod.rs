@@ -11,6 +11,7 @@ mod flow;
 mod guide;
 mod matrix;
 mod sample;
+mod title;
 mod values;
 mod words;
 
@@ -23,14 +24,13 @@ pub(super) use faces::Faces;
 pub(super) use guide::{Block, Section};
 pub(super) use matrix::{Axis, Lines, Matrix};
 pub(super) use sample::{Sample, accepted_inputs, random_inputs, sample_inputs};
+pub(crate) use title::headline;
 pub(super) use words::{list, names};
 
 use super::limit::Limit;
 use crate::compile::DeckKind;
 use crate::error::Result;
 use crate::protocol::{Action, Gadget, Instruction, Protocol, Slot, Step};
-
-const HEADLINE_CHARACTERS: usize = 100;
 
 /// One step of the protocol.
 #[derive(Clone, Debug)]
@@ -200,29 +200,6 @@ impl<'a> Story<'a> {
         match action {
             Action::Input(at, _) => Some(&protocol.inputs[at as usize].name),
             _ => protocol.answer_names().nth(action.answer()?.position(protocol.outputs.len())),
-        }
-    }
-}
-
-/// A headline, and the rest of what the protocol says of itself.
-pub(super) fn headline(protocol: &Protocol) -> (String, Option<&str>) {
-    let title = protocol.title.trim();
-    let first_sentence = title.split_once(". ").map(|(first, rest)| (first, Some(rest)));
-    let fits = |headline: &str| (1..=HEADLINE_CHARACTERS).contains(&headline.chars().count());
-    match [Some((title, None)), first_sentence].into_iter().flatten().find(|cut| fits(cut.0)) {
-        Some((headline, rest)) => (headline.to_owned(), rest),
-        None => {
-            let claims = protocol
-                .claims
-                .iter()
-                .map(|claim| format!("{} = {}", claim.name, claim.expression));
-            let subject =
-                [list(claims), names(protocol.answer_names())].into_iter().find(|own| fits(own));
-            let headline = format!(
-                "A card protocol{}",
-                subject.map_or(String::new(), |own| format!(" for {own}"))
-            );
-            (headline, Some(title).filter(|title| !title.is_empty()))
         }
     }
 }

@@ -17,10 +17,6 @@ pub(crate) fn write_steps(lesson: Lesson<'_>, ink: Ink, out: impl Write) -> Resu
     let story = Story::new(&protocol, lesson.deck, Limit::TEXT)?;
     let mut page = Page::new(out, ink, story.frames.len(), story.places);
     page.title(&story)?;
-    if let Some(introduction) = lesson.introduction {
-        page.line("")?;
-        page.wrapped("", introduction)?;
-    }
     story.preface().iter().try_for_each(|section| page.section(section))?;
     page.line("")?;
     page.heading("Steps", '=')?;

@@ -47,7 +47,7 @@ pub(crate) fn write_tikz(lesson: Lesson<'_>, range: StepRange, out: &mut dyn Wri
     let (title, notes) = headline(story.protocol);
     write!(out, "{}", include_str!("preamble.tex"))?;
     writeln!(out, "{{\\Large\\bfseries {}\\par}}\n", paragraph(&title))?;
-    for note in notes.into_iter().chain(lesson.introduction).filter(|_| whole) {
+    for note in notes.into_iter().filter(|_| whole) {
         writeln!(out, "{}\n", paragraph(note))?;
     }
     let cards = counted(protocol.deck.total(), "card");

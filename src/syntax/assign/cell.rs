@@ -25,8 +25,45 @@ pub(super) struct Cell<'t> {
 }
 
 impl<'t> Cell<'t> {
-    /// `decimal_commas` says that the file comes from where a point groups thousands.
-    pub fn parse(text: &'t str, decimal_commas: bool) -> Result<Self, String> {
+    /// A value for this target: one of its names, or a number. `decimal_commas` says that the file
+    /// comes from where a point groups thousands.
+    pub fn read(
+        text: &'t str,
+        decimal_commas: bool,
+        target: &Target,
+        fields: &Fields,
+    ) -> Result<Self, String> {
+        let (Some(names), Target::Value(_)) =
+            (fields.value_names.get(&target.positions().start), target)
+        else {
+            return Self::parse(text, decimal_commas);
+        };
+        let text = text.trim();
+        if let Some(value) = names.value(text) {
+            let magnitude = Numeral::parse(&value.to_string()).map(Numeral::into_owned).ok();
+            let magnitude = magnitude.expect("digits are a numeral");
+            let (negative, may_have_thousands, is_truth_value) = Default::default();
+            return Ok(Self { text, negative, magnitude, may_have_thousands, is_truth_value });
+        }
+        // A ticked box means yes, and under other names it would be a guess.
+        let takes_ticks = [names.value("no"), names.value("yes")] == [Some(0), Some(1)];
+        let positions = [0..=names.all().len() as u64 - 1];
+        match Self::parse(text, decimal_commas) {
+            Ok(cell)
+                if (takes_ticks || !cell.is_truth_value) && cell.within(&positions).is_ok() =>
+            {
+                Ok(cell)
+            }
+            Err(cause) if text.is_empty() => Err(format!("{cause}; write one of {names}")),
+            _ => Err(format!(
+                "{} is not one of {names}, or of their positions 0..{}",
+                quote(text),
+                positions[0].end()
+            )),
+        }
+    }
+
+    fn parse(text: &'t str, decimal_commas: bool) -> Result<Self, String> {
         let text = text.trim();
         if text.is_empty() {
             return Err("the value is empty".to_owned());

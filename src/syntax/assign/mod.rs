@@ -15,10 +15,11 @@ use crate::circuit::{Circuit, Word};
 use crate::error::{Error, Result};
 use crate::ring::Modulus;
 use crate::text::{self, list_names, quote};
+use crate::words::ValueNames;
 use cell::Cell;
 pub(crate) use rows::{CsvReader, CsvWriter};
 
-/// How words are printed. Ring values are always decimal.
+/// How words are printed. Ring values are decimal, or have their names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Radix {
     Decimal,
@@ -42,6 +43,8 @@ pub(crate) struct Fields {
     modulus: Modulus,
     /// By position, the values that an input is held to, in rising spans.
     allowed: BTreeMap<usize, Vec<RangeInclusive<u64>>>,
+    /// By position, for those that have them.
+    value_names: BTreeMap<usize, ValueNames>,
     /// The headings that follow these in the CSV that `run` prints.
     followers: Vec<String>,
 }
@@ -69,8 +72,10 @@ impl Fields {
             words: circuit.input_words.clone(),
             modulus: circuit.modulus(),
             allowed: circuit.declared_ranges().map(|(at, range)| (at, vec![range])).collect(),
+            value_names: BTreeMap::new(),
             followers: Vec::new(),
         }
+        .named(&circuit.naming.inputs)
     }
 
     pub fn outputs_of(circuit: &Circuit) -> Self {
@@ -79,16 +84,24 @@ impl Fields {
             words: circuit.output_words.clone(),
             modulus: circuit.modulus(),
             allowed: BTreeMap::new(),
+            value_names: BTreeMap::new(),
             followers: Vec::new(),
         }
+        .named(&circuit.naming.answers)
     }
 
     /// For a `.cards` file. One compiled from a Bristol circuit gets its words back from the names.
     pub fn of_names(names: impl IntoIterator<Item = impl Into<String>>, modulus: Modulus) -> Self {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
         let words = if modulus == Modulus::TWO { bristol_words(&names) } else { None };
-        let (allowed, followers) = Default::default();
-        Self { names, words: words.unwrap_or_default(), modulus, allowed, followers }
+        let (allowed, value_names, followers) = Default::default();
+        Self { names, words: words.unwrap_or_default(), modulus, allowed, value_names, followers }
+    }
+
+    /// With names for the values of some, by the name of each.
+    pub fn named(self, sets: &BTreeMap<String, ValueNames>) -> Self {
+        let named = |(at, name)| Some((at, sets.get::<String>(name)?.clone()));
+        Self { value_names: self.names.iter().enumerate().filter_map(named).collect(), ..self }
     }
 
     /// Lets a CSV file have these outputs' columns too, even if one is named as an input is.
@@ -113,8 +126,27 @@ impl Fields {
         self.words.iter().map(|word| (word.name.as_str(), &self.names[word.bits.clone()]))
     }
 
-    /// Each label with its value, given one value for each name.
+    /// Each label with its value as people read it, given one value for each name.
     pub fn show<'a>(
+        &'a self,
+        values: &'a [u64],
+        radix: Radix,
+    ) -> impl Iterator<Item = (&'a str, String)> {
+        self.numbers(values, radix).enumerate().map(|(at, (label, number))| {
+            (label, self.value_name(at, values[at]).map_or(number, str::to_owned))
+        })
+    }
+
+    fn value_name(&self, position: usize, value: u64) -> Option<&str> {
+        self.value_names.get(&position).filter(|_| self.words.is_empty())?.name(value)
+    }
+
+    fn is_value_name(&self, text: &str) -> bool {
+        self.value_names.values().any(|names| names.value(text.trim()).is_some())
+    }
+
+    /// The same as [`show`](Self::show) with numbers alone, as programs read them.
+    pub fn numbers<'a>(
         &'a self,
         values: &'a [u64],
         radix: Radix,
@@ -152,7 +184,7 @@ impl Fields {
                 if !claim(&mut given, target) {
                     return Err(Error::input(format!("--set: {} is set twice", quote(name))));
                 }
-                let written = Cell::parse(value, false).and_then(|cell| {
+                let written = Cell::read(value, false, target, self).and_then(|cell| {
                     if cell.is_hexadecimal() {
                         assignment.radix = Radix::Hexadecimal;
                     }

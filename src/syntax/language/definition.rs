@@ -23,6 +23,12 @@ pub(super) struct LeftSide {
     at: usize,
 }
 
+impl LeftSide {
+    pub fn plain(symbol: Symbol, at: usize) -> Self {
+        Self { symbol, parameters: Vec::new(), at }
+    }
+}
+
 impl<'t> Parser<'t> {
     /// Reads a definition in which line ends mean nothing.
     pub fn definition(&mut self) -> Parsed<()> {
@@ -35,8 +41,7 @@ impl<'t> Parser<'t> {
 
     /// The same, from the `=` on.
     pub fn definition_of(&mut self, symbol: Symbol, at: usize) -> Parsed<()> {
-        let left = LeftSide { symbol, parameters: Vec::new(), at };
-        self.right_side(left, Context::Delimited, Role::Ordinary).map(drop)
+        self.right_side(LeftSide::plain(symbol, at), Context::Delimited, Role::Ordinary).map(drop)
     }
 
     /// Whether `=`, `+=`, `-=` or `*=` begins with this token.
@@ -58,7 +63,7 @@ impl<'t> Parser<'t> {
         }
         let next = self.after_name(self.token)?;
         if self.is_assignment(next) {
-            return Ok(Some(LeftSide { symbol: self.name()?, parameters: Vec::new(), at }));
+            return Ok(Some(LeftSide::plain(self.name()?, at)));
         }
         let Some((names, close)) = self.name_list(next)?.filter(|_| !next.starts_line) else {
             return Ok(None);

@@ -7,7 +7,7 @@ use crate::syntax::fault::{Fault, Parsed};
 use crate::syntax::operator::Operator;
 
 impl<'t> Parser<'t> {
-    /// `input a, b in 1..6, v1..v9 in 0..1`. A range serves the names since the range before.
+    /// `input a, b in 1..6, v1..v9 in {no, yes}`. A range serves the names since the range before.
     pub(super) fn input_statement(&mut self) -> Parsed<()> {
         self.advance()?;
         let mut earlier = self.scope.declared_count();
@@ -49,7 +49,8 @@ impl<'t> Parser<'t> {
         Ok(match next.kind {
             _ if next.starts_line => false,
             Kind::Number => true,
-            // `in -1..1` and `in {0, 1}` are refused as ranges, with advice.
+            Kind::Open('{') => true,
+            // `in -1..1` and `in [0, 1]` are refused as ranges, with advice.
             Kind::Sign(Operator::Subtract) => third()? == Kind::Through,
             Kind::Open(_) => matches!(third()?, Kind::Through | Kind::Comma),
             _ => false,
@@ -60,7 +61,11 @@ impl<'t> Parser<'t> {
         self.advance()?;
         let at = self.token.at;
         let advice = "a range is written as in `input a in 0..5`, with both ends included";
-        if matches!(self.token.kind, Kind::Open(_)) {
+        if self.token.kind == Kind::Open('{') {
+            let set = self.set()?;
+            self.scope.name_inputs(earlier, set);
+            return Ok(());
+        } else if matches!(self.token.kind, Kind::Open(_)) {
             return Err(Fault::new(at, advice));
         }
         let low = self.bound()?;

@@ -10,6 +10,7 @@ mod lexer;
 mod operand;
 mod run;
 mod scope;
+mod sets;
 pub(super) mod spelling;
 mod statement;
 
@@ -25,15 +26,15 @@ pub(super) use expression::Context;
 use expression::Pending;
 pub(super) use lexer::{Kind, Token};
 pub(super) use scope::Role;
-use scope::Scope;
+use scope::{Scope, Symbol};
 
 pub(super) fn read(text: &str) -> Parsed<Program> {
-    read_with(text, |parser| parser.statements())
+    read_with(text, &|_| false, |parser| parser.statements())
 }
 
 /// A text that is one expression and nothing more. The program's only output is its value.
 pub(super) fn read_expression(text: &str, is_input: &dyn Fn(&str) -> bool) -> Parsed<Program> {
-    read_with(text, |parser| {
+    read_with(text, is_input, |parser| {
         parser.polynomial()?;
         // A formula that was copied from a sentence may bring its punctuation.
         if matches!(parser.token.text, "." | ",") && parser.after(parser.token)?.kind == Kind::End {
@@ -48,23 +49,48 @@ pub(super) fn read_expression(text: &str, is_input: &dyn Fn(&str) -> bool) -> Pa
     })
 }
 
-/// `reveal` and the functions' names are not reserved. A text that uses one as a name, and can be
-/// read with all of them as names, is read so: that is what it meant before they were words.
-fn read_with(text: &str, read: impl Fn(&mut Parser<'_>) -> Parsed<()>) -> Parsed<Program> {
+/// The words that a reader knows besides its keywords, in the order in which the language got them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Vocabulary {
+    Polynomials,
+    /// `reveal`, `min`, `max`, `sum`, `if` and `lookup`.
+    WholeNumbers,
+    /// `count`, `argmax`, `argmin`, `abs`, `div`, and `in` after an output.
+    NamedValues,
+}
+
+/// No word of a vocabulary is reserved. A text that uses one as a name, and can be read without
+/// that vocabulary, is read so: that is what it meant before they were words. `is_input` knows
+/// the names that are declared elsewhere.
+fn read_with(
+    text: &str,
+    is_input: &dyn Fn(&str) -> bool,
+    read: impl Fn(&mut Parser<'_>) -> Parsed<()>,
+) -> Parsed<Program> {
     let is_latex = foreign::is_latex(text);
     let text = latex::flattened(text);
-    let pass = |knows_words| {
+    // The reading, and whether it may have taken a name for a word.
+    let pass = |vocabulary| {
         let mut parser = Parser::new(&text, Dialect::Poly);
-        (parser.scope.is_latex, parser.knows_words) = (is_latex, knows_words);
+        (parser.scope.is_latex, parser.vocabulary) = (is_latex, vocabulary);
         let read = parser.seek(0..text.len()).and_then(|()| read(&mut parser));
-        let is_name = |word: &&str| parser.scope.has_symbol(word);
-        let is_doubtful = parser.words_used.iter().any(|word| read.is_err() || is_name(word));
+        let is_doubtful = |&(word, since): &(&str, Vocabulary)| {
+            read.is_err()
+                || parser.scope.has_symbol(word)
+                || since == Vocabulary::NamedValues && is_input(word)
+        };
+        let is_doubtful = parser.words_used.iter().any(is_doubtful);
         (read.and_then(|()| parser.finish()), is_doubtful)
     };
-    match pass(true) {
-        (with_words, true) => pass(false).0.or(with_words),
-        (with_words, false) => with_words,
+    let (mut reading, mut is_doubtful) = pass(Vocabulary::NamedValues);
+    for vocabulary in [Vocabulary::WholeNumbers, Vocabulary::Polynomials] {
+        if is_doubtful {
+            let earlier;
+            (earlier, is_doubtful) = pass(vocabulary);
+            reading = earlier.or(reading);
+        }
     }
+    reading
 }
 
 /// A text that is a modulus and nothing more.
@@ -104,9 +130,11 @@ pub(super) struct Parser<'t> {
     /// The open lists of statements, such as `[x + 1, y]`.
     lists: Vec<(char, u32)>,
     named_list: Option<NamedList>,
-    /// Whether `reveal` and the functions are known, and those that have been taken so.
-    knows_words: bool,
-    words_used: FxHashSet<&'t str>,
+    vocabulary: Vocabulary,
+    /// Those that have been taken as words and not as names, each with its own vocabulary.
+    words_used: FxHashSet<(&'t str, Vocabulary)>,
+    /// The outputs by name since the last `output`, `reveal` or set, which the next set serves.
+    unnamed_outputs: Vec<Symbol>,
     /// How many names all runs so far have stood for.
     names_in_runs: u64,
 }
@@ -126,8 +154,9 @@ impl<'t> Parser<'t> {
             pending: Vec::new(),
             lists: Vec::new(),
             named_list: None,
-            knows_words: false,
+            vocabulary: Vocabulary::Polynomials,
             words_used: FxHashSet::default(),
+            unnamed_outputs: Vec::new(),
             names_in_runs: 0,
         }
     }

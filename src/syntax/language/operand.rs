@@ -83,6 +83,12 @@ impl<'t> Parser<'t> {
     }
 
     pub(super) fn symbol(&mut self, token: Token<'t>) -> Parsed<Symbol> {
+        self.refuse_as_name(token)?;
+        self.scope.written_symbol(token.text, token.at)
+    }
+
+    /// Refuses the words that cannot be names.
+    pub(super) fn refuse_as_name(&self, token: Token<'t>) -> Parsed<()> {
         let cause = match token.text {
             word if KEYWORDS.contains(&word) => "is a keyword, and can only begin a statement",
             "i" | "I" if self.dialect == Dialect::Phcpack => {
@@ -96,7 +102,7 @@ impl<'t> Parser<'t> {
             {
                 "calls a function, which a polynomial cannot do"
             }
-            _ => return self.scope.written_symbol(token.text, token.at),
+            _ => return Ok(()),
         };
         Err(Fault::new(token.at, format!("{} {cause}", token.shown())))
     }

@@ -61,6 +61,11 @@ impl<'t> Parser<'t> {
 
     pub(super) fn run(&mut self) -> Parsed<Vec<Symbol>> {
         let at = self.token.at;
+        self.run_of_names()?.into_iter().map(|name| self.scope.symbol(name.into(), at)).collect()
+    }
+
+    pub(super) fn run_of_names(&mut self) -> Parsed<Vec<String>> {
+        let at = self.token.at;
         let first = self.name()?;
         self.advance()?;
         if self.token.kind != Kind::Name {
@@ -81,9 +86,7 @@ impl<'t> Parser<'t> {
         } else if last.len() > RUN_NAME_BYTES {
             format!("a name in a run is longer than the limit of {RUN_NAME_BYTES} bytes")
         } else {
-            return (run.first..=run.last)
-                .map(|number| self.scope.symbol(run.name(number).into(), at))
-                .collect();
+            return Ok((run.first..=run.last).map(|number| run.name(number)).collect());
         };
         Err(Fault::limit(at, cause))
     }

@@ -1,9 +1,9 @@
 //! Statements, and what ends them.
 
-use super::Parser;
 use super::expression::{Context, never_closed};
 use super::lexer::{COMPARISON_ADVICE, Kind, Token};
 use super::scope::Role;
+use super::{Parser, Vocabulary};
 use crate::syntax::fault::{Fault, Parsed};
 
 impl<'t> Parser<'t> {
@@ -46,8 +46,9 @@ impl<'t> Parser<'t> {
                 word if reveals || word == "output" => {
                     self.advance()?;
                     self.scope.reveals = reveals;
+                    self.unnamed_outputs.clear();
                     if reveals {
-                        self.words_used.insert(word);
+                        self.words_used.insert((word, Vocabulary::WholeNumbers));
                         // The word is no name that the next could stand beside.
                         self.previous.kind = Kind::Equals;
                     }
@@ -91,7 +92,7 @@ impl<'t> Parser<'t> {
         }
         let head = self.name_list(next)?.map(|(_, close)| self.after(close)).transpose()?;
         Ok(matches!(next.kind, Kind::Name | Kind::Number | Kind::Open(_))
-            && self.knows_words
+            && self.vocabulary >= Vocabulary::WholeNumbers
             && !next.starts_line
             && self.index_after(self.token)?.is_none()
             && head.is_none_or(|after| after.kind != Kind::Equals))
@@ -113,6 +114,9 @@ impl<'t> Parser<'t> {
     /// A definition, a bare expression, or what follows `output` or `reveal`.
     fn value_statement(&mut self, role: Role) -> Parsed<Option<usize>> {
         let first = self.token;
+        if self.named_list.is_none() && self.has_set_after(first)? {
+            return self.output_with_set(role);
+        }
         if self.named_list.is_none()
             && let Some(left) = self.left_side()?
         {
@@ -124,14 +128,11 @@ impl<'t> Parser<'t> {
             && !matches!(self.after_name(first)?.kind, Kind::Sign(_))
         {
             let symbol = self.name()?;
-            self.scope.output_name(&mut self.program, symbol, first.at)?;
-            return Ok(None);
+            return self.output_names(vec![symbol], first.at).map(|()| None);
         }
         if role != Role::Ordinary && self.begins_run(first)? {
-            for symbol in self.run()? {
-                self.scope.output_name(&mut self.program, symbol, first.at)?;
-            }
-            return Ok(None);
+            let symbols = self.run()?;
+            return self.output_names(symbols, first.at).map(|()| None);
         }
         let leading_sign = self.expression(Context::Bare)?;
         self.end_bare_expression(role, first.at)?;

@@ -13,8 +13,9 @@ fn claim(name: &str, x: &[i64]) -> Vec<i64> {
         "copy" => return vec![x[0], x[0]],
         "auction" => {
             let price = *x.iter().max().unwrap();
-            return vec![price, 1 + x.iter().position(|&bid| bid == price).unwrap() as i64];
+            return vec![price, x.iter().position(|&bid| bid == price).unwrap() as i64];
         }
+        "election" => (0..3).min_by_key(|c| x.iter().filter(|&vote| vote != c).count()).unwrap(),
         "birth-months" => (!x.iter().all_unique()).into(),
         "add" | "dice" | "vote" | "class-vote" | "assembly-vote" | "ballot" => x.iter().sum(),
         "multiply" => x.iter().product(),

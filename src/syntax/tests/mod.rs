@@ -4,6 +4,7 @@ mod examples;
 mod foreign;
 mod formats;
 mod language;
+mod named_values;
 mod netlists;
 mod properties;
 #[cfg(feature = "cli")]

@@ -197,15 +197,16 @@ impl Header {
         Err(Error::input(format!("{file}, row {row}, column {}: {name} {cause}", column + 1)))
     }
 
-    /// Whether a line by itself has a number for each input, and so may be a run.
-    pub fn fits(&self, line: &str) -> bool {
+    /// Whether a line by itself has a number or a named value for each input, and so may be a run.
+    pub fn fits(&self, line: &str, fields: &Fields) -> bool {
         let cells: Vec<&str> = line.split(char::from(self.delimiter)).collect();
-        let is_number = |(column, _): &(usize, Target)| {
-            cells.get(*column).is_some_and(|cell| unquoted(cell).parse::<i128>().is_ok())
+        let is_value = |(column, _): &(usize, Target)| {
+            let cell = cells.get(*column).map(|cell| unquoted(cell));
+            cell.is_some_and(|cell| cell.parse::<i128>().is_ok() || fields.is_value_name(cell))
         };
         !self.columns.is_empty()
             && cells.len() <= self.cells.len()
-            && self.columns.iter().all(is_number)
+            && self.columns.iter().all(is_value)
     }
 
     /// The number of columns up to the last that has a heading.

@@ -65,7 +65,7 @@ impl<'f, R: Read> CsvReader<'f, R> {
         // The inputs of a netlist may be named by numbers, so the header itself may look like a run.
         let mut others =
             (1..).zip(opening.lines()).filter(|(row, _)| *row != reader.header.first_line);
-        if let Some((row, _)) = others.find(|(_, line)| reader.header.fits(line)) {
+        if let Some((row, _)) = others.find(|(_, line)| reader.header.fits(line, fields)) {
             reader.doubt(row, "this stands above the header or within it, so it is passed over");
         }
         Ok(reader)
@@ -93,7 +93,7 @@ impl<'f, R: Read> CsvReader<'f, R> {
         {
             let advice = "if the rows begin with names, give that column a heading too";
             return Err(self.refusal(&format!("{}; {advice}", counts())));
-        } else if totals::is_certain(&self.record) {
+        } else if totals::is_certain(&self.record) && !self.fields.is_value_name(&self.record[0]) {
             return Err(self.refusal(
                 "this looks like a row of totals and not of inputs; delete it or rename it",
             ));
@@ -112,7 +112,8 @@ impl<'f, R: Read> CsvReader<'f, R> {
                 "it has a cell after the last heading; the cells are matched from the left",
             );
         }
-        let holds_rows = |cell: &str| cell.split('\n').skip(1).any(|line| self.header.fits(line));
+        let holds_rows =
+            |cell: &str| cell.split('\n').skip(1).any(|line| self.header.fits(line, self.fields));
         if self.record.as_slice().contains('\n') && self.record.iter().any(holds_rows) {
             self.doubt(
                 row,
@@ -121,8 +122,11 @@ impl<'f, R: Read> CsvReader<'f, R> {
         }
         self.sums.add(&self.header, &self.record);
         let has_labels = self.header.columns.len() < width;
-        if let Some(label) =
-            has_labels.then(|| totals::likely_label(&self.record)).flatten().map(quote)
+        if let Some(label) = has_labels
+            .then(|| totals::likely_label(&self.record))
+            .flatten()
+            .filter(|label| !self.fields.is_value_name(label))
+            .map(quote)
         {
             self.doubt(row, &format!("the row {label} is played, but may sum up the others; if it is no run, delete it"));
             self.sums.last_row_is_sum = false;
@@ -137,12 +141,13 @@ impl<'f, R: Read> CsvReader<'f, R> {
         let mut doubtful = None;
         for (column, target) in &self.header.columns {
             let text = unquoted(self.record.get(*column).unwrap_or_default());
-            let written = Cell::parse(text, self.header.delimiter == b';').and_then(|cell| {
-                if may_group && cell.may_have_thousands {
-                    doubtful = Some(quote(text));
-                }
-                cell.write(target, self.fields, &mut self.values)
-            });
+            let written = Cell::read(text, self.header.delimiter == b';', target, self.fields)
+                .and_then(|cell| {
+                    if may_group && cell.may_have_thousands {
+                        doubtful = Some(quote(text));
+                    }
+                    cell.write(target, self.fields, &mut self.values)
+                });
             if let Err(cause) = written {
                 let (row, name) = (self.row(), quote(self.header.cells[*column].trim()));
                 return Err(Error::input(format!(

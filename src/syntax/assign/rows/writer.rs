@@ -23,16 +23,19 @@ impl<'a, W: Write> CsvWriter<'a, W> {
         Ok(Self { out, fields: [inputs, outputs], line: Vec::new() })
     }
 
-    /// Writes one run, given one value for each input and output. Numbers need no quoting.
+    /// Writes one run, given one value for each input and output. Numbers and the names of values need
+    /// no quoting.
     pub fn row(&mut self, inputs: &[u64], outputs: &[u64]) -> io::Result<()> {
         self.line.clear();
         for (fields, values) in self.fields.into_iter().zip([inputs, outputs]) {
             for word in &fields.words {
                 write!(self.line, "{},", word_text(&values[word.bits.clone()], Radix::Decimal))?;
             }
-            for &value in if fields.words.is_empty() { values } else { &[] } {
-                match u8::try_from(value) {
-                    Ok(digit @ 0..10) => self.line.extend([b'0' + digit, b',']),
+            let singles = if fields.words.is_empty() { values } else { &[] };
+            for (at, &value) in singles.iter().enumerate() {
+                match (fields.value_name(at, value), u8::try_from(value)) {
+                    (Some(name), _) => write!(self.line, "{name},")?,
+                    (None, Ok(digit @ 0..10)) => self.line.extend([b'0' + digit, b',']),
                     _ => write!(self.line, "{value},")?,
                 }
             }

@@ -1,7 +1,9 @@
-//! The functions: `min`, `max`, `sum`, `if` and `lookup`.
+//! The functions, such as `max`, `if` and `count`.
 
 use super::{Group, Pending, Reader};
+use crate::circuit::End;
 use crate::syntax::fault::{Fault, Parsed};
+use crate::syntax::language::Vocabulary;
 use crate::syntax::language::lexer::Kind;
 use crate::syntax::language::scope::Usage;
 use crate::syntax::operator::Operator;
@@ -13,15 +15,41 @@ enum Function {
     Fold(Operator),
     If,
     Lookup,
+    Count,
+    Position(End),
+    Abs,
+    Quotient,
 }
 
-const FUNCTIONS: [(&str, Function); 5] = [
+impl Function {
+    fn vocabulary(self) -> Vocabulary {
+        match self {
+            Self::Fold(_) | Self::If | Self::Lookup => Vocabulary::WholeNumbers,
+            Self::Count | Self::Position(_) | Self::Abs | Self::Quotient => Vocabulary::NamedValues,
+        }
+    }
+}
+
+const FUNCTIONS: [(&str, Function); 10] = [
     ("min", Function::Fold(Operator::Min)),
     ("max", Function::Fold(Operator::Max)),
     ("sum", Function::Fold(Operator::Add)),
     ("if", Function::If),
     ("lookup", Function::Lookup),
+    ("count", Function::Count),
+    ("argmax", Function::Position(End::Largest)),
+    ("argmin", Function::Position(End::Smallest)),
+    ("abs", Function::Abs),
+    ("div", Function::Quotient),
 ];
+
+const COUNT_ADVICE: &str =
+    "`count` takes the value to look for and then where to look, as in count(ann, v1..v7)";
+
+/// For a message.
+pub(super) fn function_names() -> String {
+    FUNCTIONS.map(|(word, _)| word).join(", ")
+}
 
 pub(super) fn is_function(name: &str) -> bool {
     FUNCTIONS.iter().any(|(word, _)| *word == name)
@@ -48,7 +76,7 @@ impl Reader<'_, '_> {
             return Ok(false);
         };
         let open = self.parser.after(name)?;
-        if !self.parser.knows_words
+        if self.parser.vocabulary < function.vocabulary()
             || open.kind != Kind::Open('(')
             || open.starts_line
             || self.parser.scope.has_head(name.text)
@@ -56,7 +84,7 @@ impl Reader<'_, '_> {
         {
             return Ok(false);
         }
-        self.parser.words_used.insert(name.text);
+        self.parser.words_used.insert((name.text, function.vocabulary()));
         self.parser.advance()?;
         self.calls.push(Call {
             function,
@@ -78,6 +106,9 @@ impl Reader<'_, '_> {
         {
             return Ok(false);
         }
+        if let Some(Call { function: Function::Count, arguments: 0, .. }) = self.calls.last() {
+            return Err(Fault::new(first.at, COUNT_ADVICE));
+        }
         for (number, symbol) in self.parser.run()?.into_iter().enumerate() {
             if number > 0 {
                 self.count_argument(first.at)?;
@@ -98,7 +129,10 @@ impl Reader<'_, '_> {
         call.has_spaced_comma |= self.parser.text[comma.end()..].starts_with(char::is_whitespace);
         match self.parser.comma_in_number() {
             None => {}
-            Some(digits) if digits.is_padded || matches!(call.function, Function::Fold(_)) => {
+            Some(digits)
+                if digits.is_padded
+                    || !matches!(call.function, Function::If | Function::Lookup) =>
+            {
                 self.parser.warn_of_comma(comma.at);
             }
             Some(digits) if digits.are_thousands => {
@@ -135,13 +169,31 @@ impl Reader<'_, '_> {
         }
         let Call { function, name, at, arguments, .. } = call;
         let cause = match (function, arguments) {
-            (Function::Fold(_), 1) if self.parser.scope.has_definition(name) => &format!(
-                "`{name}` is a value here, and a function too; for a product, write {name}*(…)"
-            ),
+            (Function::Fold(_) | Function::Abs, 1) if self.parser.scope.has_definition(name) => {
+                &format!(
+                    "`{name}` is a value here, and a function too; for a product, write {name}*(…)"
+                )
+            }
             (Function::Fold(_), _) => return Ok(()),
             (Function::If, 3) => return self.parser.program.push(Op::If, at),
             (Function::Lookup, 2..) => {
                 return self.parser.program.push(Op::Lookup(arguments - 1), at);
+            }
+            (Function::Count, 2..) => {
+                return self.parser.program.push(Op::Count(arguments - 1), at);
+            }
+            (Function::Position(end), 2..) => {
+                return self.parser.program.push(Op::Position(end, arguments), at);
+            }
+            (Function::Abs, 1) => return self.parser.program.push(Op::Abs, at),
+            (Function::Quotient, 2) => return self.parser.program.push(Op::Quotient, at),
+            (Function::Count, _) => COUNT_ADVICE,
+            (Function::Position(_), _) => {
+                &format!("`{name}` takes two values or more, as in {name}(a, b, c)")
+            }
+            (Function::Abs, _) => "`abs` takes one value, as in abs(a - b)",
+            (Function::Quotient, _) => {
+                "`div` takes a value and a positive constant, as in div(x, 2)"
             }
             (Function::If, _) => "`if` takes a condition and two values, as in if(a > b, a, b)",
             (Function::Lookup, _) => {

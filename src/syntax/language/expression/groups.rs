@@ -1,6 +1,6 @@
 //! What brackets hold: a value, a list, or the parts of a fraction, a power or a call.
 
-use super::calls::is_function;
+use super::calls::{function_names, is_function};
 use super::{Context, Group, Pending, Reader};
 use crate::syntax::fault::{Fault, Parsed};
 use crate::syntax::language::lexer::{Kind, Token};
@@ -99,7 +99,7 @@ impl Reader<'_, '_> {
             return None;
         }
         let cause = match rewording(name) {
-            "" => "the functions are min(…), max(…), sum(…), if(…), lookup(…) and pow(…)",
+            "" => &format!("the functions are {} and pow", function_names()),
             other_words => &format!("write {other_words}"),
         };
         let cause = match is_function(name) {

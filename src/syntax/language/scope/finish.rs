@@ -21,6 +21,7 @@ impl Scope<'_> {
             }
         }
         self.settle_doubts(&mut program)?;
+        self.settle_values(&mut program)?;
         self.check_free_names(&mut program)?;
         self.warn_of_swallowed_parameters(&mut program);
         self.warn_of_foreign_statements(&mut program);
@@ -138,8 +139,10 @@ impl Scope<'_> {
                 }
                 None => {
                     let inputs = list_names(self.declared.iter().map(|input| self.name(input.0)));
-                    let cause =
-                        format!("is neither an input nor defined above; the inputs are {inputs}");
+                    let cause = format!(
+                        "is neither an input nor defined above; the inputs are {inputs}{}",
+                        self.sets.mention()
+                    );
                     return Err(self.fault(symbol, at, &cause));
                 }
             }

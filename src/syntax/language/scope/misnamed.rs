@@ -31,7 +31,9 @@ pub(in crate::syntax::language) fn rewording(word: &str) -> &'static str {
         "xor" => "a + b over Z/2, or a != b",
         "if" | "then" | "else" => "if(condition, x, y)",
         "median" => "a + b + c - max(a, b, c) - min(a, b, c), for three values",
-        "abs" => "max(x, -x)",
+        "abs" => "abs(x), in small letters and with round brackets",
+        "floor" => "div(x, 2), to divide and round down",
+        "div" => "div(x, 2)",
         _ => "",
     }
 }

@@ -6,6 +6,7 @@
 mod finish;
 mod misnamed;
 mod products;
+mod values;
 
 use std::borrow::Cow;
 use std::collections::hash_map::Entry;
@@ -19,6 +20,8 @@ use crate::syntax::is_digits;
 use crate::syntax::program::{NAMES, Op, Program};
 use crate::text::quote;
 pub(super) use misnamed::rewording;
+pub(super) use values::SetId;
+use values::Sets;
 
 /// The most definitions whose names are kept for captions. Nobody reads a longer protocol.
 const NAMED_DEFINITIONS: usize = 50_000;
@@ -82,6 +85,7 @@ pub(in crate::syntax) struct Scope<'t> {
     declared: Vec<(Symbol, u32)>,
     /// By the position among the declared.
     ranges: FxHashMap<usize, RangeInclusive<u64>>,
+    sets: Sets,
     /// The ways in which a name was written, but for the plain one.
     spellings: FxHashMap<Symbol, Vec<&'t str>>,
     /// Whether the outputs that are now being read are public.
@@ -286,7 +290,10 @@ impl<'t> Scope<'t> {
                 program.warn(earlier as usize, cause);
             }
             (None, Some(used))
-                if (used as usize) < at && !record.declared && !record.definition_used =>
+                if (used as usize) < at
+                    && !record.declared
+                    && !record.definition_used
+                    && !self.sets.has(name) =>
             {
                 let mut this_statement =
                     program.code.iter().rev().take_while(|(_, from)| *from as usize >= at);

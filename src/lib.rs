@@ -84,6 +84,7 @@ pub use compile::{Compiled, DeckKind, Lay, Level, Objective, Options, Store, com
 pub use discover::{DeckRuling, Finding, SearchLimits};
 pub use error::{Error, ErrorKind, Result};
 pub use protocol::{Cost, Protocol, Scheme};
+pub use render::PlayingTime;
 pub use ring::Modulus;
 pub use search::Stop as SearchStop;
 pub use search::game::{Ruling, ShuffleKind};

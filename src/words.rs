@@ -94,6 +94,11 @@ impl Naming {
     }
 }
 
+/// "the winner is Ann", if the value has a name.
+pub(crate) fn stated(answer: &str, names: &ValueNames, value: u64) -> Option<String> {
+    names.name(value).map(|name| format!("the {answer} is {name}"))
+}
+
 /// The first paragraph of some comments, on one line. A line that shows a `polycard` command is
 /// for the file's reader, and is left out.
 pub(crate) fn first_paragraph<'a>(comments: impl Iterator<Item = &'a str>) -> String {

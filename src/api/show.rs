@@ -60,7 +60,7 @@ fn write(
     mut out: impl Write,
 ) -> Result<()> {
     let deck = compiled.map_or(DeckKind::TwoSuits, |compiled| compiled.deck);
-    let lesson = Lesson { protocol, deck };
+    let lesson = Lesson { protocol, compiled, deck };
     match format {
         Format::Tikz | Format::Cutouts if deck == DeckKind::Ordinary => {
             Err(Error::input("this format draws clubs and hearts, and not an ordinary pack"))

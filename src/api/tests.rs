@@ -128,3 +128,34 @@ fn a_search_finds_an_and_and_rules_out_a_smaller_one() {
     assert_eq!((cost.cards(), finding.ruled_out, finding.stop), (6, 5, SearchStop::Exhausted));
     assert!(verify_protocol(&protocol, Some(&circuit)).unwrap().is_ok());
 }
+
+#[test]
+fn a_builder_has_the_functions_and_the_names_of_the_language() {
+    let builder = Builder::whole_numbers();
+    let (v, x) = (builder.input_among("v", &["no", "yes"]), builder.input_in("x", 0..=9));
+    builder.output("f", (x - 4).abs().div_floor(2) + x.count([v, v * 3]));
+    builder.reveal("g", builder.argmin([x, v + 2]));
+    builder.name_output_values("g", &["left", "right"]);
+    let built = builder.finish().unwrap();
+    let text = "input v in {no, yes}, x in 0..9; output f = div(abs(x - 4), 2) + count(x, v, v*3)
+                reveal g in {left, right} = argmin(x, v + 2)";
+    let parsed = Circuit::parse(text, None).unwrap();
+    assert_eq!(built.naming, parsed.naming);
+    for inputs in (0..20).map(|at| [at % 2, at / 2]) {
+        assert_eq!(built.evaluate(&inputs).unwrap(), parsed.evaluate(&inputs).unwrap());
+    }
+    type Mistake = fn(&Builder);
+    let mistakes: [(Mistake, &str); 5] = [
+        (|it| _ = it.input_among("v", &["a", "a"]), "stands twice"),
+        (|it| _ = it.constant(1).div_floor(0), "division by zero"),
+        (|it| _ = it.argmax([]), "one value or more"),
+        (|it| it.name_output_values("g", &["a", "b"]), "is no output"),
+        (|it| it.name_output_values("f", &["a", "b"]), "names only the values 0 to 1"),
+    ];
+    for (mistake, cause) in mistakes {
+        let builder = Builder::whole_numbers();
+        builder.output("f", builder.input_in("x", 0..=9));
+        mistake(&builder);
+        assert!(builder.finish().unwrap_err().to_string().contains(cause), "{cause}");
+    }
+}

@@ -253,7 +253,7 @@ impl Args {
             Some(_) => Ink { ascii: self.ascii, colour: false },
             None => Ink::for_stdout(self.ascii),
         };
-        let lesson = Lesson { protocol, deck: self.flags.options().deck };
+        let lesson = Lesson { protocol, compiled, deck: self.flags.options().deck };
         let range = self.steps.unwrap_or_default();
         if self.writes_protocol() {
             output::write_to(self.file(), |out| match (self.format(), compiled) {

@@ -108,6 +108,7 @@ impl<'a> Report<'a> {
             object.insert("expected_shuffles".into(), json!(runtime.expected()));
             object.insert("finite".into(), json!(runtime.finite()));
         }
+        object.insert("playing_seconds".into(), json!(self.protocol.playing_time().seconds()));
         object.extend(self.played.map(|shuffles| ("played_shuffles".into(), json!(shuffles))));
         if let Some(Cards { clubs, hearts, .. }) = self.laid {
             object.extend([("black".into(), json!(clubs)), ("red".into(), json!(hearts))]);
@@ -196,6 +197,7 @@ impl fmt::Display for Report<'_> {
         if let Some(shuffles) = self.played {
             writeln!(f, "played    {} in the longest run", counted(shuffles, "shuffle"))?;
         }
+        writeln!(f, "by hand   {}", self.protocol.playing_time())?;
         if let Some(Cards { clubs, hearts, .. }) = self.laid {
             writeln!(f, "pack      {clubs} black and {hearts} red cards laid in all")?;
         }

@@ -3,6 +3,7 @@
 //! For each scheme the circuit is lowered to designs, and the scheduler makes one front of their
 //! plans. `choice` picks a plan, and only that one is written out as steps.
 
+mod alternatives;
 mod choice;
 mod estimate;
 mod hint;
@@ -14,6 +15,8 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
+pub(crate) use alternatives::MOST_TOLD_STEPS;
+use alternatives::Request;
 pub(crate) use choice::Neighbour;
 use choice::{Found, with_a_few_more};
 use estimate::{Estimate, NARROWEST_ONLY_NODES};
@@ -46,6 +49,7 @@ pub struct Compiled {
     pub(crate) search_complete: bool,
     pub(crate) neighbours: Vec<Neighbour>,
     pub(crate) peak: Peak,
+    request: Option<Box<Request>>,
 }
 
 impl Compiled {
@@ -225,6 +229,7 @@ impl Planned {
         drop(front);
         let compiled = Compiled {
             peak: caption::peak(circuit, &schedule),
+            request: Request::kept(circuit, &options, counts.steps),
             protocol: schedule::emit(
                 circuit,
                 &schedule,

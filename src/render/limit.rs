@@ -1,7 +1,7 @@
 //! The sizes past which nothing is drawn. `docs/limits.md` lists them for users.
 
 use crate::circuit::Circuit;
-use crate::compile::Lay;
+use crate::compile::{Lay, MOST_TOLD_STEPS};
 use crate::error::{Error, ErrorKind, Result};
 
 /// The most that one way of showing a protocol takes.
@@ -10,14 +10,14 @@ pub(crate) struct Limit {
     /// Such as "the page".
     medium: &'static str,
     pub steps: u64,
-    cards: u64,
+    pub cards: u64,
     /// Whether `--steps` can choose a part.
     has_ranges: bool,
 }
 
 impl Limit {
     /// Enough for days at the table, and at most some hundred megabytes of text.
-    pub const TEXT: Self = Self::new("instructions and traces", 50_000, 1_000);
+    pub const TEXT: Self = Self::new("instructions and traces", MOST_TOLD_STEPS, 1_000);
 
     /// The script keeps the table after every step, and the list draws every matrix.
     pub const PAGE: Self = Self::new("the page", 5_000, 500);

@@ -12,9 +12,11 @@ mod html;
 mod leftovers;
 mod limit;
 mod playable;
+mod quicker;
 mod story;
 mod terminal;
 mod tikz;
+mod time;
 mod tree;
 
 #[cfg(feature = "cli")]
@@ -28,11 +30,12 @@ pub(crate) use playable::check_playable;
 pub(crate) use story::headline;
 pub(crate) use terminal::{Ink, TraceStyle, write_steps, write_trace};
 pub(crate) use tikz::{StepRange, write_figure, write_tikz};
+pub use time::PlayingTime;
 pub(crate) use tree::{TreeFormat, write_tree};
 
 use std::borrow::Cow;
 
-use crate::compile::DeckKind;
+use crate::compile::{Compiled, DeckKind};
 use crate::error::Result;
 use crate::protocol::Protocol;
 
@@ -40,6 +43,8 @@ use crate::protocol::Protocol;
 #[derive(Clone, Copy)]
 pub(crate) struct Lesson<'a> {
     pub protocol: &'a Protocol,
+    /// Where the protocol comes from, unless that is a file.
+    pub compiled: Option<&'a Compiled>,
     pub deck: DeckKind,
 }
 

@@ -101,18 +101,20 @@ fn a_lesson_from_a_file_says_once_that_it_is_not_verified() {
 }
 
 #[test]
-fn a_circuits_opening_comment_introduces_the_lesson() {
+fn a_circuits_opening_comment_is_the_title_of_the_lesson() {
     let text =
         "# Votes are\n# <0> or 1.\n#   polycard run x\n#\n# Aside\nmodulus 3\na + b # Late\n";
     let lesson = |flags: &str| stdout(polycard(&format!("compile - {flags}")).write_stdin(text));
     for (format, zero) in [("steps", "<0>"), ("html", "&lt;0&gt;"), ("tikz", "${<}$0${>}$")] {
         let lesson = lesson(&format!("--format {format}"));
-        assert!(lesson.contains(&format!("Votes are {zero} or 1.")), "{format}");
+        assert!(lesson.contains(&format!("Votes are {zero} or 1")), "{format}");
         assert!(lesson.contains("f = a + b over Z"), "{format}");
         for absent in ["polycard run", "Aside", "Late", "Written for"] {
             assert!(!lesson.contains(absent), "{format}: {absent}");
         }
     }
+    assert!(lesson("--format steps").starts_with("Votes are <0> or 1\n\nIt computes f = "));
+    assert!(lesson("--format cutouts").contains(">Votes are &lt;0&gt; or 1<"));
     assert!(lesson("--format steps -n 5").contains("Written for Z/3"));
 }
 

@@ -5,6 +5,7 @@ mod drawings;
 mod lessons;
 mod manual;
 mod performer;
+mod words;
 
 use assert_cmd::Command;
 

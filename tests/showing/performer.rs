@@ -7,7 +7,7 @@ use rand::rngs::ChaCha8Rng;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 
-use super::printed;
+use super::{polycard, printed, stdout};
 
 #[derive(Clone, Copy)]
 struct Card {
@@ -142,7 +142,7 @@ impl Performer {
             self.drawing = drawn.clone();
             self.matrix =
                 drawn.iter().map(|(&at, n)| (at, self.places.remove(n).unwrap())).collect();
-        } else if after("Move each remaining card").is_some() {
+        } else if after("Put the cards back on the places").is_some() {
             self.places.extend(self.matrix.drain().map(|(at, card)| (drawn[&at], card)));
         } else if let Some(lines) = after("Shuffle ") {
             assert!(self.matrix.values().all(|card| !card.up));
@@ -194,7 +194,21 @@ impl Performer {
             }
         } else if let Some(cards) = after("Show everyone the cards in ") {
             self.seen = self.named(cards).iter().sorted().map(|at| self.matrix[at].suit).collect();
-        } else if let Some(places) = after("Show everyone ").or(after("Read the answer ")) {
+        } else if let Some((_, cards)) =
+            after("Read the answer ").and_then(|r| r.split_once(" from "))
+        {
+            // Like any reader, this one reads the cards as they lie.
+            self.seen = match cards.split_once(", from left to right") {
+                Some((cards, _)) => {
+                    let cells = self.matrix.keys().copied().collect_vec();
+                    let cells =
+                        if cards == "the face-up cards" { cells } else { self.named(cards) };
+                    assert!(cells.iter().map(|cell| cell.0).all_equal(), "{sentence}");
+                    cells.iter().sorted().map(|at| self.matrix[at].suit).collect()
+                }
+                None => numbers(cards).iter().sorted().map(|at| self.places[at].suit).collect(),
+            };
+        } else if let Some(places) = after("Show everyone ") {
             let in_matrix =
                 |at| &self.matrix[self.drawing.iter().find(|it| *it.1 == at).unwrap().0];
             let card = |at| self.places.get(&at).unwrap_or_else(|| in_matrix(at));
@@ -234,6 +248,7 @@ impl Performer {
                 "Each column ",
                 "Mix ",
                 "The answer ",
+                "The drawing shows",
                 "Nobody sees",
                 "Otherwise",
             ];
@@ -242,8 +257,24 @@ impl Performer {
     }
 }
 
+/// What a line of an explanation says.
+fn aside(line: &str) -> Option<&str> {
+    line.trim_start().strip_prefix('|')
+}
+
+/// Each line of the first table with this heading, as its first cell and the faces after it.
+fn table(text: &str, heading: &str) -> Vec<(String, String)> {
+    let lines = text.lines().map(|line| aside(line).unwrap_or(line));
+    let lines = lines.skip_while(|line| !line.trim_start().starts_with(&format!("{heading}   ")));
+    let rows = lines.skip(1).map_while(|line| line.strip_prefix("    ")?.trim().split_once("   "));
+    rows.map(|(first, faces)| (first.to_owned(), faces.replace(' ', ""))).collect()
+}
+
 fn prose(text: &str) -> String {
-    text.lines().filter(|line| !is_drawn(line)).flat_map(str::split_whitespace).join(" ")
+    text.lines()
+        .filter(|line| !is_drawn(line) && aside(line).is_none())
+        .flat_map(str::split_whitespace)
+        .join(" ")
 }
 
 /// The only answer, for these values of the inputs a, b, c and so on.
@@ -256,9 +287,8 @@ fn perform(text: &str, inputs: &[usize], seed: u64) -> usize {
 fn play(text: &str, inputs: &[usize], seed: u64) -> (Performer, Vec<usize>) {
     let (preface, rest) = text.split_once("\nSteps\n").unwrap();
     let (steps, ending) = rest.split_once("\nHow to read the answer\n").unwrap();
-    let values = preface.lines().skip_while(|line| !line.starts_with("    value")).skip(1);
-    let values = values.take_while(|line| !line.is_empty());
-    let values = values.map(|line| line.split_whitespace().skip(1).join("")).collect_vec();
+    let values = [table(rest, "value"), table(rest, "choice")].concat();
+    let values = values.into_iter().map(|row| row.1).collect_vec();
     let (suits, deck) = match prose(preface).split_once("The protocol uses ") {
         Some((_, deck)) => (['B', 'R'], numbers(deck)),
         None => (['C', 'H'], numbers(preface.split_once("backs:").unwrap().1)),
@@ -290,7 +320,7 @@ fn play(text: &str, inputs: &[usize], seed: u64) -> (Performer, Vec<usize>) {
     while let Some(step) = steps.get(performer.next - 1) {
         performer.done.push(performer.next);
         performer.next += 1;
-        let drawn = drawing(step.lines());
+        let drawn = drawing(step.lines().filter(|line| aside(line).is_none()));
         prose(step)
             .split(". ")
             .skip(1)
@@ -397,6 +427,47 @@ fn the_equality_of_four_bits_can_be_performed() {
         let table = text.split_once(" give equal:").unwrap().1;
         let rows = table.lines().map(|line| line.split_whitespace().join(" "));
         assert!(rows.into_iter().contains(&row), "{bits:?}: {table}");
+    }
+}
+
+/// What the table of the only public answer, which has this heading, says of the cards that were read.
+fn read_out(text: &str, heading: &str, inputs: &[usize], seed: u64) -> String {
+    let seen = play(text, inputs, seed).0.seen;
+    let rows = table(text.split_once("How to read the answer").unwrap().1, heading);
+    rows.into_iter().find(|row| row.1 == seen).unwrap().0
+}
+
+#[test]
+fn an_election_can_be_performed_and_ends_on_a_name() {
+    let text = printed("compile circuits/election.poly --format steps --ascii");
+    for (seed, votes) in (0..).zip((0..5).map(|_| 0..3).multi_cartesian_product()) {
+        let winner = (0..3).min_by_key(|c| votes.iter().filter(|&vote| vote != c).count()).unwrap();
+        let expected = format!("the winner is {}", ["Ann", "Ben", "Cat"][winner]);
+        assert_eq!(read_out(&text, "meaning", &votes, seed), expected);
+    }
+}
+
+#[test]
+fn a_public_answer_is_right_when_its_cards_are_read_as_they_lie() {
+    type Function = fn(&[usize]) -> usize;
+    let circuits: [(&str, Function); 5] = [
+        ("a*b*c*d", |x| x.iter().product()),
+        ("1 - a*b*c*(1 - d)", |x| 1 - x[0] * x[1] * x[2] * (1 - x[3])),
+        ("a*b + 2*c*d", |x| x[0] * x[1] + 2 * x[2] * x[3]),
+        ("a + b > c + d", |x| usize::from(x[0] + x[1] > x[2] + x[3])),
+        ("abs(a + b - c - d)", |x| (x[0] + x[1]).abs_diff(x[2] + x[3])),
+    ];
+    for ((formula, f), scheme) in iproduct!(circuits, ["onehot", "binary"]) {
+        let circuit = format!("input a, b, c, d in 0..1; reveal f = {formula}");
+        let arguments = format!("compile - --scheme {scheme} --format steps --ascii");
+        let text = stdout(polycard(&arguments).write_stdin(circuit));
+        for (seed, bits) in (0..).zip((0..4).map(|_| 0..2).multi_cartesian_product()) {
+            assert_eq!(
+                read_out(&text, "f", &bits, seed),
+                f(&bits).to_string(),
+                "{formula}: {text}"
+            );
+        }
     }
 }
 

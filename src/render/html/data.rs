@@ -8,7 +8,7 @@ use super::speech;
 use crate::ledger::pack;
 use crate::protocol::{Action, Deck, Encoding, Form, Reveals, Scheme, Slot, SlotState, Suit};
 use crate::render::escape::plain;
-use crate::render::story::{Board, Frame, Origin, Spot, Story, accepted_inputs};
+use crate::render::story::{Board, Frame, Origin, Spot, Story, accepted_inputs, is_read_in_order};
 
 /// A card's name, and its turn in its pile.
 type Label = Option<(usize, usize)>;
@@ -48,9 +48,11 @@ pub(super) fn player_data(story: &Story<'_>) -> Value {
         steps.push(step);
         labels = now;
     }
-    let inputs = protocol.inputs.iter().map(
-        |port| json!({ "name": plain(&port.name), "encoding": data.encoding(&port.encoding) }),
-    );
+    let inputs = protocol.inputs.iter().map(|port| {
+        let (encoding, values) =
+            (data.encoding(&port.encoding), protocol.input_value_names(&port.name));
+        json!({ "name": plain(&port.name), "encoding": encoding, "values": values })
+    });
     let inputs = inputs.collect_vec();
     let examples = accepted_inputs(protocol, 2).into_iter();
     let examples = examples.map(|values| values.iter().map(u64::to_string).collect_vec());
@@ -61,6 +63,7 @@ pub(super) fn player_data(story: &Story<'_>) -> Value {
         "places": story.places,
         "inputs": inputs,
         "answers": protocol.answer_names().map(plain).collect_vec(),
+        "answerValues": protocol.answer_names().map(|name| protocol.output_value_names(name)).collect_vec(),
         "proof": protocol.is_proof(),
         "examples": examples.collect_vec(),
         "encodings": data.encodings,
@@ -179,6 +182,7 @@ impl Data<'_> {
             Action::Output(..) => {
                 (0..matrix.columns()).any(|at| column(at).eq(frame.slots.clone()))
             }
+            action if is_read_in_order(action) => matrix.has_in_order(&frame.slots),
             action => !action.clears() && !frame.slots.is_empty() && matrix.holds(&frame.slots),
         }
     }

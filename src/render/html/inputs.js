@@ -1,7 +1,7 @@
 // Fields that offer each input its own values, and no others.
 /* exported InputFields, make */
 
-/** Up to so many values get a menu. */
+/** Up to so many numbers get a menu, and so do named values. */
 const MENU_VALUES = 32n;
 
 /**
@@ -23,15 +23,15 @@ class InputFields {
    * @param {string[]} [example] The values to start with instead.
    */
   constructor(protocol, parent, rank, example) {
-    this.entries = protocol.inputs.map(({ name, encoding }, at) => {
+    this.entries = protocol.inputs.map(({ name, encoding, values }, at) => {
       const { low, high, listed } = valuesOf(protocol.encodings[encoding]);
       const menu =
         listed ??
-        (high - low < MENU_VALUES
+        (high - low < MENU_VALUES || high < values.length
           ? Array.from({ length: Number(high - low) + 1 }, (_, n) => low + BigInt(n))
           : undefined);
       const field = menu
-        ? make("select", ...menu.map((value) => new Option(`${value}`)))
+        ? make("select", ...menu.map((value) => new Option(values[Number(value)] ?? `${value}`, `${value}`)))
         : Object.assign(make("input"), { type: "text", inputMode: "numeric", size: `${high}`.length + 1 });
       field.value = example?.[at] ?? `${menu ? (menu[rank(at)] ?? low) : low + BigInt(rank(at))}`;
       parent.append(make("label", `${name} = `, field));

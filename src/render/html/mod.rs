@@ -39,14 +39,17 @@ pub(crate) fn write_html(lesson: Lesson<'_>, out: &mut dyn Write) -> Result<()> 
         true => "One ordinary pack".to_owned(),
         false => counted(lesson.protocol.deck.total(), "card"),
     };
+    let timing = lesson.timing(Limit::PAGE);
+    let time = format!("With real cards, playing it takes {}.", timing.time);
     let arithmetic = lesson.protocol.modulus.map(|n| format!(" Arithmetic is mod {n}."));
     let page = context! {
         title => escape::plain(&title),
         notes => notes.into_iter().map(escape::plain).collect::<Value>(),
-        cost => format!("{cards}. {}{}", story.length(), arithmetic.unwrap_or_default()),
-        preface => story.preface().iter().map(section).collect::<Value>(),
+        time,
+        cost => format!("{cards}.{}", arithmetic.unwrap_or_default()),
+        preface => story.preface(&timing).iter().map(section).collect::<Value>(),
         steps => listed_steps(&story),
-        answers => story.answers(0..story.frames.len()).iter().map(section).collect::<Value>(),
+        ending => story.ending().iter().map(section).collect::<Value>(),
         style => Value::from_safe_string(include_str!("page.css").into()),
         script => Value::from_safe_string(SCRIPT.into()),
         data => Value::from_safe_string(data),
@@ -61,6 +64,10 @@ fn texts(texts: &[String]) -> Value {
 }
 
 fn section(section: &Section) -> Value {
+    context! { heading => section.heading, blocks => blocks(&section.blocks) }
+}
+
+fn blocks(blocks: &[Block]) -> Value {
     let block = |block: &Block| match block {
         Block::Paragraph(text) => context! { text => escape::plain(text) },
         Block::Caution(text) => context! { text => *text, caution => true },
@@ -69,15 +76,12 @@ fn section(section: &Section) -> Value {
             context! { rows => rows.iter().map(|row| texts(row)).collect::<Value>() }
         }
     };
-    context! {
-        heading => section.heading,
-        blocks => section.blocks.iter().map(block).collect::<Value>(),
-    }
+    blocks.iter().map(block).collect()
 }
 
 fn listed_steps(story: &Story<'_>) -> Value {
     let mut board = Board::new(story);
-    let mut tabled = 0;
+    let (mut tabled, explanations) = (0, story.explanations());
     let listed = |frame: &Frame<'_>| {
         if frame.number <= tabled {
             return None;
@@ -100,6 +104,7 @@ fn listed_steps(story: &Story<'_>) -> Value {
             heading => frame.heading.map(escape::plain),
             sentence => escape::plain(&story.sentence(frame)),
             after => matrix.filter(|_| changed).map(|matrix| drawing(matrix, &board)),
+            explanation => blocks(&explanations[frame.number - 1]),
             arrangement, before, clearing,
         })
     };

@@ -37,7 +37,7 @@ function remark(protocol, { step, sight, answer, index }, rotated = false) {
   const who = rotated ? "Before rotating, everyone" : "Everyone";
   const seen = sight === undefined ? "" : `${who} saw ${spellSight(protocol, step, sight)}`;
   const way = target === undefined ? "" : `, so ${leadsBack ? "back" : "on"} to step ${target + 1}`;
-  const told = answer && step.action !== "output" ? `So ${answer.join(" = ")}.` : "";
+  const told = answer && step.action !== "output" ? `So ${spellAnswer(protocol, answer)}.` : "";
   return [seen && `${seen}${way}.`, told].filter(Boolean).join(" ");
 }
 

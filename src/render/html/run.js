@@ -1,5 +1,5 @@
 // One run, kept whole so that it can be stepped through both ways, and cut into clicks.
-/* exported record, spellSight */
+/* exported record, spellAnswer, spellSight */
 
 /**
  * @typedef {Card & { pip?: string }} Shown A card of an ordinary pack has a pip, such as "7♠".
@@ -52,6 +52,16 @@ function spellCounts(protocol, counts) {
     .sort();
   const times = (/** @type {string} */ face) => ([CLUB, HEART, DIAMOND].includes(face) ? "" : "×\u00a0");
   return present.map(([face, count]) => `${count}\u00a0${times(face)}${spell(protocol, face)}`).join(", ");
+}
+
+/**
+ * "f = 2", or "the winner is Ann".
+ * @param {Protocol} protocol
+ * @param {[name: string, value: bigint]} answer
+ */
+function spellAnswer({ answers, answerValues }, [name, value]) {
+  const named = answerValues[answers.indexOf(name)][Number(value)];
+  return named === undefined ? `${name} = ${value}` : `the ${name} is ${named}`;
 }
 
 /**
@@ -134,7 +144,8 @@ function record(protocol, inputs) {
     clicks.push({ ...last, moments });
   }
   const given = game.rejected ? [] : protocol.answers;
-  const values = given.map((name) => `${name} = ${answers.get(name)}`).join(", ");
+  const spelt = given.map((name) => spellAnswer(protocol, [name, answers.get(name)])).join(", ");
+  const values = spelt.replace(/^the (.*)/, "The $1.");
   const verdict = protocol.proof ? `The proof is ${game.rejected ? "rejected" : "accepted"}.` : "";
   return { clicks, answers: [verdict, values].filter(Boolean).join(" "), fault: "" };
 }

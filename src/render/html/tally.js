@@ -34,7 +34,7 @@ function countRun(protocol, inputs, count) {
       seen.push(spellSight(protocol, protocol.steps[index], sight));
       note(index, seen[seen.length - 1]);
     }
-    if (answer && protocol.steps[index].action !== "output") answers.push(answer.join(" = "));
+    if (answer && protocol.steps[index].action !== "output") answers.push(spellAnswer(protocol, answer));
   }
   if (seen.length > 2) note(WHOLE_RUN, seen.slice(1).join(" / "));
   if (protocol.proof) answers.push(game.rejected ? "rejected" : "accepted");

@@ -44,8 +44,10 @@
  * @property {Record<string, number>} deck
  * @property {boolean} ordinary Whether it is played with one pack, and no card is used twice.
  * @property {number} places
- * @property {{ name: string, encoding: number }[]} inputs
+ * @property {{ name: string, encoding: number, values: string[] }[]} inputs Each with the names of
+ *   its values, if it has any.
  * @property {string[]} answers The names of the outputs, then of the public results.
+ * @property {string[][]} answerValues For each answer, the names of its values, if it has any.
  * @property {boolean} proof Whether a run is accepted or rejected.
  * @property {string[][]} examples For a proof, up to two rows of inputs that it accepts.
  * @property {Encoding[]} encodings

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Frame, Spot, Story};
+use super::{Frame, Spot, Story, is_read_in_order};
 use crate::error::Error;
 use crate::protocol::{Action, LabelId, Outcome, Slot, SlotState};
 
@@ -77,7 +77,12 @@ impl Story<'_> {
         let own = || self.beat(frame).iter().flat_map(|frame| &frame.slots).copied().unique();
         let in_play = |spot: &Spot| matches!(spot.state, SlotState::FaceDown | SlotState::FaceUp);
         let all = before.iter().positions(in_play).map(|at| at as Slot).collect_vec();
+        let read = self.beat(frame).iter().filter(|it| is_read_in_order(it.action));
         match frame.action {
+            Action::Result(..) => {
+                read.flat_map(|it| &it.slots).copied().chain(own()).unique().collect()
+            }
+            action if is_read_in_order(action) && !frame.slots.is_sorted() => frame.slots.clone(),
             action if action.is_port() || action.clears() => own().collect(),
             _ if all.len() <= WHOLE_ROW && !all.is_empty() => all,
             _ => own().sorted().collect(),

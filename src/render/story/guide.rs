@@ -1,10 +1,13 @@
-//! What comes before the steps: what to bring, and how the shuffles are done by hand.
+//! What to bring, and how the cards are handled, which is told at the first step that needs it.
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::{Axis, Frame, Story, list, names};
 use crate::ledger::pack;
 use crate::protocol::{Action, Suit};
+use crate::render::quicker::Timing;
+use crate::render::time::assumptions;
 use crate::words::counted;
 
 pub(crate) struct Section {
@@ -23,9 +26,9 @@ pub(crate) enum Block {
 }
 
 const MATRIX: &str = "Lay the cards on a clear part of the table, in rows and columns as drawn, without \
-    turning any over. A number in a drawing tells which place the card for that position comes \
-    from, and which place the card that ends up in that position goes to. The numbers belong to \
-    the positions: they do not travel with the cards.";
+    turning any over. Each position takes the card from the place with its number. The numbers \
+    stay with the positions, and do not travel with the cards: later, whichever card then lies at \
+    a position goes to the place with that number.";
 
 const SHIFT: &str = "Make one pile of each column, face down, with its top-row card uppermost and \
     the others in order beneath it, and put each pile in an envelope. Stack the envelopes in \
@@ -52,7 +55,8 @@ const ALIGN_COLUMNS: &str = "Everyone watches, and no card is turned. The step s
     the left to close the gap, and lay it in the new gap at their right end. Repeat until the \
     card that the step names is in column 1. If it is there already, do nothing.";
 
-const ALIGN_ROWS: &str = "Likewise for the rows that take part. Pick up the whole of row 1. Slide \
+const ALIGN_ROWS: &str = "Everyone watches, and no card is turned. The step says which rows take \
+    part. Pick up the whole of row 1. Slide \
     the rest up to close the gap, and lay it in the new gap below them. Repeat until the card that the step names \
     is in row 1.";
 
@@ -83,28 +87,39 @@ const UNSEEN: &str = "Nobody may see a card's face while laying it, not even the
     know a card's colour from the heap that you took it from. For the same reason a card that has \
     been face up is never used again: it goes on a third heap, the used heap.";
 
+/// The name and the text of a way of handling the cards.
+type Method = (&'static str, &'static str);
+
 impl Story<'_> {
-    /// The sections before the steps.
-    pub fn preface(&self) -> Vec<Section> {
-        let sections = [self.statement(), self.bring(), self.values(), self.techniques()];
+    /// The sections before the steps. They are kept short, so that step 1 is on the first screen.
+    pub fn preface(&self, timing: &Timing) -> Vec<Section> {
+        let sections = [self.statement(), self.bring(timing)];
         sections.into_iter().filter(|section| !section.blocks.is_empty()).collect()
     }
 
+    /// The sections after them.
+    pub fn ending(&self) -> Vec<Section> {
+        let blocks = vec![Block::Paragraph(assumptions(self.protocol))];
+        let time = Section { heading: "How the time is estimated", blocks };
+        self.answers(0..self.frames.len()).into_iter().chain([time]).collect()
+    }
+
     /// A sentence on how long the protocol is.
-    pub fn length(&self) -> String {
+    fn length(&self, timing: &Timing) -> String {
         // With an ordinary pack, nothing is mixed to be used again.
         let is_done = |action| action != Action::Discard || !self.faces.is_ordinary();
         let shuffles =
             self.frames.iter().filter(|frame| frame.action.shuffles() && is_done(frame.action));
         format!(
-            "The protocol has {} in {}{}.",
+            "The protocol has {} in {}{}. Playing it takes {}.",
             counted(shuffles.count() as u64, "shuffle"),
             counted(self.frames.len() as u64, "step"),
             if self.first_jump().is_some() {
                 ", of which a run may skip or repeat some"
             } else {
                 ""
-            }
+            },
+            timing.time,
         )
     }
 
@@ -124,38 +139,30 @@ impl Story<'_> {
         Section { heading: "What it is for", blocks }
     }
 
-    fn bring(&self) -> Section {
-        let mut blocks = self.cards_to_bring();
+    fn bring(&self, timing: &Timing) -> Section {
         let slots = self.frames.iter().flat_map(|frame| &frame.slots);
-        if let Some((first, last)) = slots.minmax().into_option() {
-            blocks.push(Block::Paragraph(format!(
-                "Slips of paper numbered {first} to {last}, laid out on the table. Each marks a \
-                 place for one card."
-            )));
-        }
+        let slips = slots.minmax().into_option().map(|(first, last)| {
+            format!(
+                "Slips of paper numbered {first} to {last}, laid out in order. Each marks a place \
+                 for one card."
+            )
+        });
         let piled =
             self.frames.iter().filter(|frame| frame.action.shuffles() && !frame.has_single_cards());
         let envelopes = piled.filter_map(|frame| Some(frame.lines?.count)).max();
         let envelopes =
-            envelopes.map(|most| format!("{most} identical envelopes, for the shuffles. "));
-        blocks.push(Block::Paragraph(format!(
-            "{}{}",
-            envelopes.unwrap_or_default(),
-            self.length()
-        )));
+            envelopes.map(|most| format!("{most} identical envelopes, for the shuffles."));
+        let others = slips.into_iter().chain(envelopes).join(" ");
+        let length = std::iter::once(&self.length(timing)).chain(&timing.advice).join(" ");
+        let paragraphs = [self.cards_to_bring(), others, length].into_iter();
+        let blocks = paragraphs.filter(|text| !text.is_empty()).map(Block::Paragraph).collect();
         Section { heading: "What to bring", blocks }
     }
 
-    fn cards_to_bring(&self) -> Vec<Block> {
+    fn cards_to_bring(&self) -> String {
         if self.faces.is_ordinary() {
             let laid = self.faces.counts(&pack::laid(self.protocol).into());
-            return vec![
-                Block::Paragraph(format!(
-                    "One ordinary pack of 52 cards. The protocol uses {laid}."
-                )),
-                Block::Technique("Two heaps", HEAPS),
-                Block::Technique("No face is seen twice", UNSEEN),
-            ];
+            return format!("One ordinary pack of 52 cards. The protocol uses {laid}. {HEAPS}");
         }
         let deck = &self.protocol.deck;
         let key = match (deck.others(), deck[Suit::D]) {
@@ -173,47 +180,58 @@ impl Story<'_> {
             }
             false => "",
         };
-        vec![Block::Paragraph(format!(
+        format!(
             "{} with identical backs: {}.{key}{alike} Cards that are not in use lie face up in the \
              free pile; at the start, all of them do.",
             counted(deck.total(), "card"),
             self.faces.counts(deck),
-        ))]
+        )
     }
 
-    fn techniques(&self) -> Section {
-        let any = |wanted: &dyn Fn(&Frame<'_>) -> bool| self.frames.iter().any(wanted);
-        let shuffles = |name| {
-            any(&|frame| {
-                frame.action.shuffles() && frame.lines.is_some() && frame.shuffle_name() == name
-            })
+    /// For each step, what its reader needs that no earlier step has told.
+    pub fn explanations(&self) -> Vec<Vec<Block>> {
+        let (mut told, mut layings) = (FxHashMap::default(), self.layings());
+        let first_jump = self.first_jump().map_or(usize::MAX, |frame| frame.number);
+        let explain = |frame: &Frame<'_>| {
+            let mut blocks = Vec::new();
+            for (name, text) in self.methods(frame) {
+                match *told.entry(name).or_insert(frame.number) {
+                    first if first == frame.number => blocks.push(Block::Technique(name, text)),
+                    // A run may have jumped over it.
+                    first if first > first_jump => {
+                        blocks.push(Block::Paragraph(format!("{name}: see step {first}.")))
+                    }
+                    _ => {}
+                }
+            }
+            blocks.extend(layings.remove(&frame.number).into_iter().flatten());
+            blocks
         };
-        let moves = |keyword, axis| {
-            any(&|frame| {
-                frame.action.traits().keyword == keyword
-                    && frame.lines.is_some_and(|lines| lines.axis == axis)
-            })
+        self.frames.iter().map(explain).collect()
+    }
+
+    /// The ways of handling the cards that a step uses.
+    fn methods(&self, frame: &Frame<'_>) -> impl Iterator<Item = Method> {
+        let opened = self.scene_of(frame).filter(|scene| scene.frames.start + 1 == frame.number);
+        let by_rows = frame.lines.is_some_and(|lines| lines.axis == Axis::Rows);
+        let own = match (frame.action, frame.has_single_cards()) {
+            (Action::Shift { .. }, true) => Some(("Plain cut", CUT)),
+            (Action::Shift { .. }, false) => Some(("Pile-shifting shuffle", SHIFT)),
+            (Action::Scramble { .. }, true) => Some(("Complete mix", MIX)),
+            (Action::Scramble { .. }, false) => Some(("Pile-scramble shuffle", SCRAMBLE)),
+            (Action::Shuffle(_), _) => Some(("The outsider", OUTSIDER)),
+            (Action::Align { .. }, _) if by_rows => Some(("Rotating rows in the open", ALIGN_ROWS)),
+            (Action::Align { .. }, _) => Some(("Rotating columns in the open", ALIGN_COLUMNS)),
+            (Action::Sort { .. }, _) => Some(("Sorting in the open", SORT)),
+            (action, _) if action.lays() && self.faces.is_ordinary() => {
+                Some(("No face is seen twice", UNSEEN))
+            }
+            _ => None,
         };
-        let blocks = [
-            (!self.scenes.is_empty(), "Matrix", MATRIX),
-            (shuffles("plain cut"), "Plain cut", CUT),
-            (shuffles("pile-shifting shuffle"), "Pile-shifting shuffle", SHIFT),
-            (moves("shift", Axis::Rows), "Two-way grid cut", GRID),
-            (shuffles("complete mix"), "Complete mix", MIX),
-            (shuffles("pile-scramble shuffle"), "Pile-scramble shuffle", SCRAMBLE),
-            (any(&|frame| matches!(frame.action, Action::Shuffle(_))), "The outsider", OUTSIDER),
-            (moves("align", Axis::Columns), "Rotating columns in the open", ALIGN_COLUMNS),
-            (moves("align", Axis::Rows), "Rotating rows in the open", ALIGN_ROWS),
-            (
-                any(&|frame| matches!(frame.action, Action::Sort { .. })),
-                "Sorting in the open",
-                SORT,
-            ),
-        ];
-        let blocks = blocks.into_iter().filter(|block| block.0);
-        Section {
-            heading: "How to handle the cards",
-            blocks: blocks.map(|(_, name, text)| Block::Technique(name, text)).collect(),
-        }
+        let is_grid = opened.is_some_and(|scene| scene.matrix.grid.is_some())
+            || by_rows && matches!(frame.action, Action::Shift { .. });
+        [opened.map(|_| ("Matrix", MATRIX)), own, is_grid.then_some(("Two-way grid cut", GRID))]
+            .into_iter()
+            .flatten()
     }
 }

@@ -45,6 +45,10 @@ impl Matrix {
         Self::new((0..piles[0].len()).map(row).collect(), None)
     }
 
+    pub fn of_row(slots: &[Slot]) -> Self {
+        Self::new(vec![slots.iter().copied().map(Some).collect()], None)
+    }
+
     pub fn columns(&self) -> usize {
         self.rows[0].len()
     }
@@ -55,6 +59,12 @@ impl Matrix {
 
     pub fn holds(&self, slots: &[Slot]) -> bool {
         slots.iter().all(|slot| self.cell_of.contains_key(slot))
+    }
+
+    /// Whether the slots lie in one row, from left to right.
+    pub fn has_in_order(&self, slots: &[Slot]) -> bool {
+        let cells = slots.iter().map(|slot| self.cell_of.get(slot));
+        self.holds(slots) && cells.flatten().tuple_windows().all(|(a, b)| a.0 == b.0 && a.1 < b.1)
     }
 
     /// The lines that are exactly these piles, in order and with their depths side by side.

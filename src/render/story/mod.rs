@@ -2,7 +2,8 @@
 //!
 //! The format names slots in any order and rearranges them for free; people have to move cards.
 //! So each slot is a numbered place on the table. For a shuffle the cards move from their places
-//! into a matrix, stay there for as long as the following steps fit it, and then go back.
+//! into a matrix, stay there for as long as the following steps fit it, and then go back. Cards
+//! that give an answer are moved into a row of their own, unless they lie in reading order already.
 
 mod arms;
 mod board;
@@ -114,7 +115,15 @@ impl<'a> Story<'a> {
             }
             for (action, slots) in steps_of(instruction) {
                 let is_landing = landings.binary_search(&position).is_ok();
-                story.push(heading.take(), action, slots, is_landing);
+                // Cards that are turned over to be read are put in order first.
+                let order = match (instruction, protocol.main.instruction(position + 1)) {
+                    (
+                        Instruction::Step(Step { action: Action::Turn, .. }),
+                        Some(Instruction::Step(next @ Step { action: Action::Result(..), .. })),
+                    ) if next.slots.iter().sorted().eq(slots.iter().sorted()) => Some(next.slots),
+                    _ => None,
+                };
+                story.push(heading.take(), action, slots, is_landing, order);
                 let last = story.frames.len() - 1;
                 let scene = story.scene_of(&story.frames[last]);
                 if last >= steps && scene.is_none_or(|scene| scene.frames.start == last) {
@@ -129,12 +138,14 @@ impl<'a> Story<'a> {
         story
     }
 
+    /// A step that turns over the cards of an answer has the `order` in which they are read.
     fn push(
         &mut self,
         heading: Option<&'a str>,
         action: Action<'a>,
         slots: Vec<Slot>,
         is_landing: bool,
+        order: Option<&[Slot]>,
     ) {
         let at = self.frames.len();
         let mut scene = self.frames.last().and_then(|frame| frame.scene).filter(|_| !is_landing);
@@ -146,6 +157,13 @@ impl<'a> Story<'a> {
                 Action::Turn | Action::Free | Action::Result(..) | Action::Check(_)
             );
             scene = scene.filter(|&scene| can_stay && self.scenes[scene].matrix.holds(&slots));
+            if let Some(order) = order.or(is_read_in_order(action).then_some(&slots)) {
+                scene = scene.filter(|&scene| self.scenes[scene].matrix.has_in_order(order));
+                // A `look` or a check shows its cards one by one, and may be the last thing done here.
+                if scene.is_none() && !order.is_sorted() && !action.jumps() && can_stay {
+                    scene = Some(self.open(Matrix::of_row(order)));
+                }
+            }
         }
         if let Some(scene) = scene.map(|scene| &mut self.scenes[scene]) {
             scene.frames.end = at + 1;
@@ -179,11 +197,15 @@ impl<'a> Story<'a> {
                 return Lines { axis: Axis::Rows, count: piles.len() };
             }
         }
-        let at = self.frames.len();
-        *current = Some(self.scenes.len());
-        let matrix = Matrix::of_columns(&piles);
-        self.scenes.push(Scene { matrix, frames: at..at, returning: slots.len() });
+        *current = Some(self.open(Matrix::of_columns(&piles)));
         Lines { axis: Axis::Columns, count: piles.len() }
+    }
+
+    /// Begins a scene with the next frame, and returns its position.
+    fn open(&mut self, matrix: Matrix) -> usize {
+        let at = self.frames.len();
+        self.scenes.push(Scene { returning: matrix.slots().count(), matrix, frames: at..at });
+        self.scenes.len() - 1
     }
 
     pub fn scene_of(&self, frame: &Frame<'_>) -> Option<&Scene> {
@@ -201,6 +223,15 @@ impl<'a> Story<'a> {
             Action::Input(at, _) => Some(&protocol.inputs[at as usize].name),
             _ => protocol.answer_names().nth(action.answer()?.position(protocol.outputs.len())),
         }
+    }
+}
+
+/// Whether the order of a step's cards decides what they say.
+pub(super) fn is_read_in_order(action: Action<'_>) -> bool {
+    match action {
+        Action::Result(..) | Action::Look(_) => true,
+        Action::Check(allowed) => !allowed.any_order,
+        _ => false,
     }
 }
 
@@ -233,4 +264,44 @@ fn steps_of(instruction: Instruction<'_>) -> impl Iterator<Item = (Action<'_>, V
             }
         }
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand::rngs::ChaCha8Rng;
+
+    use super::*;
+    use crate::circuit::Circuit;
+    use crate::circuit::random::seeds;
+    use crate::compile::{Options, compile};
+
+    #[test]
+    fn the_cards_of_a_public_answer_lie_in_reading_order() {
+        let (mut read, mut moved) = (0, 0);
+        for seed in seeds(40) {
+            let circuit = Circuit::random_ranged(&mut ChaCha8Rng::seed_from_u64(seed), 3, 5);
+            let compiled =
+                compile(&circuit, &Options { reveal: true, ..Options::default() }).unwrap();
+            let story = Story::until(compiled.protocol(), DeckKind::TwoSuits, usize::MAX);
+            let mut board = Board::new(&story);
+            for frame in &story.frames {
+                if let Action::Result(..) = frame.action {
+                    let on_places = [(0..story.places as Slot).map(Some).collect()];
+                    let staged = [story.row(frame, board.spots()).into_iter().map(Some).collect()];
+                    for rows in [&on_places[..], &staged] {
+                        let rows = story.matrix_of(frame).map_or(rows, |matrix| &matrix.rows);
+                        let is_read = |slot: &Slot| frame.slots.contains(slot);
+                        let own = |row: &Vec<_>| {
+                            row.iter().flatten().copied().filter(is_read).collect_vec()
+                        };
+                        assert!(rows.iter().map(own).contains(&frame.slots), "seed {seed}");
+                    }
+                    (read, moved) = (read + 1, moved + usize::from(!frame.slots.is_sorted()));
+                }
+                board.advance(frame);
+            }
+        }
+        assert!(read > 20 && moved > 3, "{read} answers were read, and {moved} out of order");
+    }
 }

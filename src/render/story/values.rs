@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use super::words::ordered_places;
 use super::{Block, Frame, Section, Story, list, names};
-use crate::protocol::{Action, CompactForm, Encoding, Form, Port, Scheme, Suit};
+use crate::protocol::{Action, CompactForm, Encoding, Form, Scheme, Suit};
 use crate::render::leftovers::{caution, spares_cards};
 use crate::ring::from_residues;
+use crate::words::{ValueNames, stated};
 
 /// Encodings with up to so many values get a table of them all; others get examples.
 const VALUES_LISTED: u64 = 32;
@@ -35,44 +37,104 @@ impl Story<'_> {
         ports.all(|port| matches!(*port.encoding, Encoding::Residue(_)))
     }
 
+    /// How the inputs are laid, all in one place.
     pub fn values(&self) -> Section {
-        let protocol = self.protocol;
-        let mut blocks = Vec::new();
-        if !protocol.inputs.is_empty() {
-            let ranges =
-                grouped(protocol.inputs.iter().map(|port| (choices(&port.encoding), port)));
-            let ranges = ranges.into_iter().map(|(choices, ports)| {
-                let subject = if ports.len() == 1 { "The input" } else { "Each of the inputs" };
-                format!("{subject} {} is a secret {choices}.", port_names(&ports))
-            });
-            blocks.push(Block::Paragraph(format!(
-                "{} {} {}",
-                ranges.format(" "),
-                if self.faces.is_ordinary() { LAYING_UNSEEN } else { LAYING },
-                if spares_cards(protocol) { SPARE_CARDS } else { SAME_CARDS }
-            )));
-        }
-        // A listed output is explained where it is read.
-        let encodings = grouped(self.frames.iter().filter_map(|frame| match frame.action {
-            Action::Input(at, encoding) => Some((encoding, &protocol.inputs[at as usize])),
-            Action::Output(at, encoding) if encoding.scheme().is_some() => {
-                Some((encoding, &protocol.outputs[at as usize]))
+        let layings = self.layings().into_iter().sorted_by_key(|laying| laying.0);
+        let is_first = |number: usize| self.first_alike(&self.frames[number - 1]) == number;
+        let blocks = layings.filter(|laying| is_first(laying.0)).flat_map(|laying| laying.1);
+        Section { heading: "How a value is laid", blocks: blocks.collect() }
+    }
+
+    /// The encoding and the names of the input that a step lays.
+    fn kind_laid<'f>(&self, frame: &Frame<'f>) -> Option<(&'f Encoding, ValueNames)> {
+        let Action::Input(_, encoding) = frame.action else { return None };
+        Some((encoding, self.protocol.naming.of_input(self.port_name(frame.action)?)))
+    }
+
+    /// The number of the first step that lays an input as this one does.
+    fn first_alike(&self, frame: &Frame<'_>) -> usize {
+        let kind = self.kind_laid(frame);
+        self.frames.iter().find(|it| self.kind_laid(it) == kind).unwrap_or(frame).number
+    }
+
+    /// By the number of a step that lays an input: how that is done, if it is the first of its
+    /// kind, or else where that was told, if other things have been done since.
+    pub(super) fn layings(&self) -> FxHashMap<usize, Vec<Block>> {
+        let mut kinds: Vec<(_, Vec<&Frame<'_>>)> = Vec::new();
+        for frame in &self.frames {
+            let Some(kind) = self.kind_laid(frame) else { continue };
+            match kinds.iter_mut().find(|known| known.0 == kind) {
+                Some(known) => known.1.push(frame),
+                None => kinds.push((kind, vec![frame])),
             }
-            _ => None,
-        }));
-        for (encoding, ports) in &encodings {
-            let subject = match encodings.len() {
-                1 => "A value".to_owned(),
-                _ => format!("The value of {}", port_names(ports)),
-            };
-            if let Some((form, low)) = encoding.compact_form().filter(|it| it.0.parts.len() > 1) {
-                blocks.extend(self.in_groups(&subject, form, low));
-                continue;
-            }
-            blocks.push(Block::Paragraph(format!("{subject} {}", self.encoding(encoding))));
-            blocks.extend(self.value_table(encoding));
         }
-        Section { heading: "How a value is laid", blocks }
+        let mut layings = FxHashMap::default();
+        for ((encoding, value_names), frames) in kinds {
+            let ports = frames.iter().filter_map(|it| self.port_name(it.action)).unique();
+            let ports = ports.collect_vec();
+            let mut text = format!(
+                "{} {} is a secret {}.",
+                if ports.len() == 1 { "The input" } else { "Each of the inputs" },
+                names(ports.into_iter()),
+                choices(encoding, &value_names)
+            );
+            if layings.is_empty() {
+                let laying = if self.faces.is_ordinary() { LAYING_UNSEEN } else { LAYING };
+                let cards = if spares_cards(self.protocol) { SPARE_CARDS } else { SAME_CARDS };
+                text = format!("{text} {laying} {cards}");
+            }
+            let mut blocks = vec![Block::Paragraph(text)];
+            match value_names.all() {
+                [] => blocks.extend(self.faces_of_values(encoding)),
+                _ => blocks.push(
+                    self.named_table(encoding, "choice", |it| value_names.name(it).map(Into::into)),
+                ),
+            }
+            layings.insert(frames[0].number, blocks);
+            for (before, frame) in frames.iter().tuple_windows() {
+                if before.number + 1 < frame.number {
+                    let text = format!("Step {} shows which cards to lay.", frames[0].number);
+                    layings.insert(frame.number, vec![Block::Paragraph(text)]);
+                }
+            }
+        }
+        layings
+    }
+
+    /// The rule of an encoding, and its table.
+    fn faces_of_values(&self, encoding: &Encoding) -> Vec<Block> {
+        if let Some((form, low)) = encoding.compact_form().filter(|it| it.0.parts.len() > 1) {
+            return self.in_groups(form, low);
+        }
+        let rule = Block::Paragraph(format!("A value {}", self.encoding(encoding)));
+        std::iter::once(rule).chain(self.value_table(encoding)).collect()
+    }
+
+    /// The faces of every value that has `words`.
+    fn named_table(
+        &self,
+        encoding: &Encoding,
+        heading: &str,
+        words: impl Fn(u64) -> Option<String>,
+    ) -> Block {
+        let mut meanings = encoding.meanings().to_vec();
+        if meanings.is_empty() {
+            let values = (0..=encoding.last_rank()).map(|rank| encoding.value(rank));
+            let named = values.take_while(|&value| words(value).is_some());
+            meanings = named.map(|value| (encoding.encode(value), value)).collect();
+        }
+        let line = |(faces, value): (Vec<Suit>, u64)| {
+            Some(vec![words(value)?, self.in_rows(encoding, &faces).join(" ")])
+        };
+        let lines = meanings.into_iter().sorted_by_key(|meaning| meaning.1).filter_map(line);
+        Block::Table(std::iter::once(vec![heading.into(), "cards".into()]).chain(lines).collect())
+    }
+
+    /// The faces of a commitment, row by row.
+    fn in_rows(&self, encoding: &Encoding, mut faces: &[Suit]) -> Vec<String> {
+        let Some((form, _)) = encoding.rows() else { return vec![self.faces.symbols(faces)] };
+        let rows = form.rows().iter().filter_map(|row| faces.split_off(..row.size()));
+        rows.map(|row| self.faces.symbols(row)).collect()
     }
 
     /// Ends a sentence that begins "A value".
@@ -107,12 +169,12 @@ impl Story<'_> {
     }
 
     /// How a value is laid as several compact rows, with a table for each kind of them.
-    fn in_groups(&self, subject: &str, form: &CompactForm, low: u64) -> Vec<Block> {
+    fn in_groups(&self, form: &CompactForm, low: u64) -> Vec<Block> {
         let rows = row_names(&form.base);
         let members = |group: &[usize]| group.iter().map(|&at| rows[at].clone()).collect_vec();
         let groups = form.groups.iter().map(|group| &group.0[..]).zip(&form.parts).collect_vec();
         let mut blocks = vec![Block::Paragraph(format!(
-            "{subject} is {}split into {}. These are laid in {} groups of cards, one after another: {}.",
+            "A value is {}split into {}. These are laid in {} groups of cards, one after another: {}.",
             if low == 0 { String::new() } else { format!("first lowered by {low}, and then ") },
             match form.base.scheme {
                 Scheme::Binary => "its binary digits, of which bit 0 is the lowest",
@@ -165,11 +227,8 @@ impl Story<'_> {
             _ => vec!["cards".to_owned()],
         };
         let line = |rank: u64| {
-            let mut faces = form.encode(rank).into_iter();
-            let row =
-                |size: u128| self.faces.symbols(&faces.by_ref().take(size as usize).collect_vec());
-            let mut rows = form.rows().iter().map(|row| row.get()).map(row);
-            let cells = if columns.len() == 1 { vec![rows.join(" ")] } else { rows.collect() };
+            let rows = self.in_rows(encoding, &form.encode(rank));
+            let cells = if columns.len() == 1 { vec![rows.join(" ")] } else { rows };
             [vec![encoding.value(rank).to_string()], cells].concat()
         };
         let first = if last < VALUES_LISTED { "value" } else { "example" };
@@ -188,20 +247,38 @@ impl Story<'_> {
     /// The section after the steps, for the answers that these frames give.
     pub fn answers(&self, frames: Range<usize>) -> Option<Section> {
         let steps_giving = self.frames.iter().filter_map(|frame| frame.action.answer()).counts();
-        let mut blocks = Vec::new();
+        let (mut blocks, mut tabled) = (Vec::new(), Vec::new());
         if self.protocol.is_proof() {
             blocks.push(Block::Paragraph("If no step has rejected it, accept the proof.".into()));
         }
         for frame in &self.frames[frames] {
             let branches = frame.action.answer().is_some_and(|it| steps_giving[&it] > 1);
-            blocks.extend(self.reading(frame, branches));
+            let mut is_repeated = false;
+            if let Action::Output(at, encoding) = frame.action
+                && !self
+                    .protocol
+                    .naming
+                    .answers
+                    .contains_key(&self.protocol.outputs[at as usize].name)
+            {
+                is_repeated = tabled.contains(&encoding);
+                tabled.extend((!is_repeated).then_some(encoding));
+            }
+            blocks.extend(self.reading(frame, branches, is_repeated));
         }
         blocks.extend(caution(self.protocol, self.faces.0).map(Block::Caution));
         (!blocks.is_empty()).then_some(Section { heading: "How to read the answer", blocks })
     }
 
-    fn reading(&self, frame: &Frame<'_>, branches: bool) -> Vec<Block> {
+    /// An output `is_repeated` if one before it has shown the tables of its encoding.
+    fn reading(&self, frame: &Frame<'_>, branches: bool, is_repeated: bool) -> Vec<Block> {
         let (name, number) = (self.port_name(frame.action).unwrap_or_default(), frame.number);
+        let value_names = self.protocol.naming.of_answer(name);
+        let is_named = !value_names.all().is_empty();
+        let table = |encoding| match is_named {
+            true => self.named_table(encoding, "meaning", |it| stated(name, &value_names, it)),
+            false => self.list_table(encoding, name),
+        };
         match frame.action {
             Action::Output(_, encoding) => {
                 let opening = format!(
@@ -213,29 +290,32 @@ impl Story<'_> {
                     },
                     ordered_places(&frame.slots)
                 );
-                match encoding.rows() {
+                let (rule, tables) = match encoding.rows() {
+                    _ if is_named || encoding.scheme().is_none() => {
+                        (String::new(), vec![table(encoding)])
+                    }
                     Some((form, low)) => {
-                        vec![Block::Paragraph(format!(
-                            "{opening} {}",
-                            self.decoding(form, low, name)
-                        ))]
+                        let table = self.value_table(encoding).filter(|_| !is_repeated);
+                        (self.decoding(form, low, name), table.into_iter().collect())
                     }
-                    None if encoding.compact_form().is_some() => {
-                        vec![Block::Paragraph(format!(
-                            "{opening} Find them in the tables of values."
-                        ))]
-                    }
-                    None => vec![Block::Paragraph(opening), self.list_table(encoding, name)],
-                }
+                    None if is_repeated => ("Find them in the tables above.".into(), Vec::new()),
+                    None => (String::new(), self.faces_of_values(encoding)),
+                };
+                let text = format!("{opening} {rule}").trim_end().to_owned();
+                std::iter::once(Block::Paragraph(text)).chain(tables).collect()
             }
             Action::Result(_, encoding) => vec![
                 Block::Paragraph(format!("The cards of step {number} give {name}:")),
-                self.list_table(encoding, name),
+                table(encoding),
             ],
             Action::Count(_) => {
-                vec![Block::Paragraph(format!(
-                    "The value of {name} is the count of step {number}."
-                ))]
+                let text = format!("The value of {name} is the count of step {number}.");
+                let line =
+                    |count| Some(vec![stated(name, &value_names, count)?, count.to_string()]);
+                let header = vec!["meaning".to_owned(), "count".to_owned()];
+                let lines = std::iter::once(header).chain((0..).map_while(line));
+                let table = is_named.then(|| Block::Table(lines.collect()));
+                std::iter::once(Block::Paragraph(text)).chain(table).collect()
             }
             _ => Vec::new(),
         }
@@ -270,26 +350,11 @@ impl Story<'_> {
     }
 }
 
-/// The ports with each key, in order of first mention.
-fn grouped<'a, K: PartialEq>(
-    ports: impl Iterator<Item = (K, &'a Port)>,
-) -> Vec<(K, Vec<&'a Port>)> {
-    let mut groups: Vec<(K, Vec<&Port>)> = Vec::new();
-    for (key, port) in ports {
-        match groups.iter_mut().find(|group| group.0 == key) {
-            Some(group) => group.1.push(port),
-            None => groups.push((key, vec![port])),
-        }
-    }
-    groups
-}
-
-fn port_names(ports: &[&Port]) -> String {
-    names(ports.iter().map(|port| port.name.as_str()).unique())
-}
-
 /// Ends a sentence that begins "The input is a secret".
-fn choices(encoding: &Encoding) -> String {
+fn choices(encoding: &Encoding, value_names: &ValueNames) -> String {
+    if !value_names.all().is_empty() {
+        return "choice from this table".to_owned();
+    }
     let last = encoding.last_rank();
     let (low, high) = (encoding.value(0), encoding.value(last));
     if last > 1 && high - low == last {

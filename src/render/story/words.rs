@@ -28,7 +28,7 @@ impl Story<'_> {
     pub fn clearing(&self, frame: &Frame<'_>) -> Option<&'static str> {
         let scene = self.scene_of(frame)?;
         (scene.frames.end == frame.number && scene.returning > 0)
-            .then_some("Move each remaining card to the place whose number is drawn where it now lies, wherever it came from.")
+            .then_some("Put the cards back on the places. The drawing shows, for each position, which place its card goes to.")
     }
 
     pub fn sentence(&self, frame: &Frame<'_>) -> String {
@@ -66,10 +66,7 @@ impl Story<'_> {
                  stop.",
                 match matrix {
                     _ if allowed.any_order => cards(),
-                    Some(_) => format!(
-                        "the cards numbered {} in the drawing, in this order",
-                        list_slots(slots)
-                    ),
+                    Some(_) => format!("{}, from left to right", cards()),
                     None => format!("the cards on {}", ordered_places(slots)),
                 },
                 if slots.len() == 1 { "it" } else { "each" },
@@ -106,14 +103,18 @@ impl Story<'_> {
             Action::Result(..) => format!(
                 "Read the answer {name} from {}.",
                 match matrix {
-                    Some(matrix)
-                        if matrix.rows.len() == 1 && matrix.slots().eq(slots.iter().copied()) =>
+                    Some(matrix) if matrix.slots().count() == slots.len() =>
                         "the face-up cards, from left to right".to_owned(),
-                    Some(_) => format!("the cards numbered {}, in this order", list_slots(slots)),
+                    Some(_) => format!("{}, from left to right", cards()),
                     None => format!("the face-up cards on {}", ordered_places(slots)),
                 }
             ),
-            Action::Announce(_, value) => format!("The answer {name} is {value}."),
+            Action::Announce(_, value) => {
+                format!(
+                    "The answer {name} is {}.",
+                    self.protocol.naming.of_answer(name).show(value)
+                )
+            }
             Action::Goto(label) => format!("Now {}.", self.going(label)),
             Action::Stop => "Now stop.".to_owned(),
         }

@@ -72,7 +72,7 @@ impl<W: Write> Page<W> {
     pub fn title(&mut self, story: &Story<'_>) -> io::Result<()> {
         let (title, notes) = headline(story.protocol);
         self.wrapped("", &title)?;
-        notes.map_or(Ok(()), |notes| self.wrapped("", notes))
+        notes.map_or(Ok(()), |notes| self.line("").and_then(|()| self.wrapped("", notes)))
     }
 
     pub fn heading(&mut self, text: &str, rule: char) -> io::Result<()> {
@@ -83,13 +83,18 @@ impl<W: Write> Page<W> {
 
     /// Wraps `text` after `lead`, and indents the later lines as far.
     pub fn wrapped(&mut self, lead: &str, text: &str) -> io::Result<()> {
+        self.wrapped_after(lead, &" ".repeat(lead.len()), text)
+    }
+
+    /// The later lines begin with `hanging`, which is as wide as `lead`.
+    fn wrapped_after(&mut self, lead: &str, hanging: &str, text: &str) -> io::Result<()> {
         let mut line = lead.to_owned();
         let mut used = 0;
         for word in self.printable(text).split(' ').filter(|word| !word.is_empty()) {
             let length = word.chars().count();
             if used > 0 && lead.len() + used + length > WIDTH {
                 self.line(&line)?;
-                (line, used) = (" ".repeat(lead.len()), 0);
+                (line, used) = (hanging.to_owned(), 0);
             }
             line.extend([word, " "]);
             used += length + 1;
@@ -102,22 +107,40 @@ impl<W: Write> Page<W> {
         self.heading(section.heading, '=')?;
         for block in &section.blocks {
             self.line("")?;
-            match block {
-                Block::Paragraph(text) => self.wrapped("", text)?,
-                Block::Caution(text) => self.wrapped("", text)?,
-                Block::Technique(name, text) => self.wrapped("", &format!("{name}. {text}"))?,
-                Block::Table(rows) => self.table(rows)?,
-            }
+            self.block("", block)?;
         }
         Ok(())
     }
 
-    fn table(&mut self, rows: &[Vec<String>]) -> io::Result<()> {
+    /// Sets some blocks apart from the current step by a bar.
+    pub fn aside(&mut self, blocks: &[Block]) -> io::Result<()> {
+        let bar = " ".repeat(self.margin) + "| ";
+        for (at, block) in blocks.iter().enumerate() {
+            if at > 0 {
+                self.line(&bar)?;
+            }
+            self.block(&bar, block)?;
+        }
+        Ok(())
+    }
+
+    fn block(&mut self, lead: &str, block: &Block) -> io::Result<()> {
+        match block {
+            Block::Paragraph(text) => self.wrapped_after(lead, lead, text),
+            Block::Caution(text) => self.wrapped_after(lead, lead, text),
+            Block::Technique(name, text) => {
+                self.wrapped_after(lead, lead, &format!("{name}. {text}"))
+            }
+            Block::Table(rows) => self.table(lead, rows),
+        }
+    }
+
+    fn table(&mut self, lead: &str, rows: &[Vec<String>]) -> io::Result<()> {
         let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
         let widths = (0..rows[0].len()).filter_map(width).collect_vec();
         rows.iter().try_for_each(|row| {
             let mut cells = row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}"));
-            self.line(&format!("    {}", cells.join("   ")))
+            self.line(&format!("{lead}    {}", cells.join("   ")))
         })
     }
 

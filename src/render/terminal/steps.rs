@@ -6,7 +6,7 @@ use super::Ink;
 use super::page::{Glyph, Page};
 use crate::error::Result;
 use crate::protocol::{Action, SlotState};
-use crate::render::story::{Board, Story};
+use crate::render::story::{Block, Board, Story};
 use crate::render::{Lesson, Limit, staged};
 
 const KEY: &str = "In the drawings, 7[?] is a face-down card at number 7, 7[*] is a face-up card, \
@@ -17,12 +17,15 @@ pub(crate) fn write_steps(lesson: Lesson<'_>, ink: Ink, out: impl Write) -> Resu
     let story = Story::new(&protocol, lesson.deck, Limit::TEXT)?;
     let mut page = Page::new(out, ink, story.frames.len(), story.places);
     page.title(&story)?;
-    story.preface().iter().try_for_each(|section| page.section(section))?;
+    story
+        .preface(&lesson.timing(Limit::TEXT))
+        .iter()
+        .try_for_each(|section| page.section(section))?;
     page.line("")?;
     page.heading("Steps", '=')?;
-    if !story.scenes.is_empty() {
-        page.line("")?;
-        page.wrapped("", KEY)?;
+    let mut explanations = story.explanations();
+    if let Some(scene) = story.scenes.first() {
+        explanations[scene.frames.start].insert(0, Block::Paragraph(KEY.to_owned()));
     }
     let mut board = Board::new(&story);
     let mut frames = story.frames.iter();
@@ -46,6 +49,7 @@ pub(crate) fn write_steps(lesson: Lesson<'_>, ink: Ink, out: impl Write) -> Resu
         } else {
             page.step(frame, &story.sentence(frame))?;
         }
+        page.aside(&explanations[frame.number - 1])?;
         board.advance(frame);
         if let Some(clearing) = story.clearing(frame) {
             page.more(clearing)?;
@@ -54,7 +58,7 @@ pub(crate) fn write_steps(lesson: Lesson<'_>, ink: Ink, out: impl Write) -> Resu
             draw(&mut page, &board)?;
         }
     }
-    Ok(story.answers(0..story.frames.len()).map_or(Ok(()), |section| page.section(&section))?)
+    Ok(story.ending().iter().try_for_each(|section| page.section(section))?)
 }
 
 fn glyph(state: SlotState) -> Glyph {

@@ -12,7 +12,7 @@ use crate::protocol::{Action, Deck, Protocol, Slot, Suit, Table};
 use crate::render::story::{Frame, Story};
 use crate::render::{Limit, caution, staged};
 use crate::simulate::Run;
-use crate::words::counted;
+use crate::words::{counted, stated};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct TraceStyle {
@@ -67,6 +67,7 @@ struct Trace<'a, W> {
 impl<W: Write> Trace<'_, W> {
     fn begin(&mut self) -> io::Result<()> {
         self.page.title(self.story)?;
+        self.page.line("")?;
         let back = if self.see_through { "7(♣), seen through its back," } else { "7[?]" };
         let deck = match self.story.faces.is_ordinary() {
             true => "one ordinary pack, with ♣ for any black card and ♥ for any red one".to_owned(),
@@ -115,9 +116,10 @@ impl<W: Write> Trace<'_, W> {
             let name = story.port_name(frame.action).unwrap_or_default();
             let value = encoding.decode(&table.faces(&frame.slots).collect_vec());
             page.line("")?;
+            let shown = value.map(|value| meaning(story, frame, value));
             page.wrapped(
                 "",
-                &format!("Turned over, the cards of {name} show {}.", value.iter().format("")),
+                &format!("Turned over, the cards of {name} show {}.", shown.unwrap_or_default()),
             )?;
             page.cards(&frame.slots, |slot| {
                 table.faces(&[slot]).next().map_or(Glyph::Empty, Glyph::Face)
@@ -131,13 +133,23 @@ impl<W: Write> Trace<'_, W> {
     }
 }
 
+/// "3", or "that the winner is Ann".
+fn meaning(story: &Story<'_>, frame: &Frame<'_>, value: u64) -> String {
+    let name = story.port_name(frame.action).unwrap_or_default();
+    let sentence = stated(name, &story.protocol.naming.of_answer(name), value);
+    sentence.map_or_else(|| value.to_string(), |sentence| format!("that {sentence}"))
+}
+
 /// What everyone learns in a step that the drawing after it does not show.
 fn remark(story: &Story<'_>, frame: &Frame<'_>, before: &Table) -> String {
     let faces: Vec<Suit> = before.faces(&frame.slots).collect();
     match frame.action {
         Action::Discard if story.faces.is_ordinary() => String::new(),
-        Action::Discard | Action::Count(_) => {
-            format!(" Everyone sees {}.", story.faces.counts(&Deck::of(faces)))
+        Action::Discard => format!(" Everyone sees {}.", story.faces.counts(&Deck::of(faces))),
+        Action::Count(_) => {
+            let seen = Deck::of(faces);
+            let meaning = meaning(story, frame, seen[Suit::Club]);
+            format!(" Everyone sees {}, which means {meaning}.", story.faces.counts(&seen))
         }
         Action::Look(_) => format!(" Everyone sees {}.", story.faces.symbols(&faces)),
         Action::Check(allowed) => format!(
@@ -157,7 +169,10 @@ fn remark(story: &Story<'_>, frame: &Frame<'_>, before: &Table) -> String {
             format!(
                 " {} means {}.",
                 story.faces.symbols(&faces),
-                encoding.decode(&faces).iter().format("")
+                encoding
+                    .decode(&faces)
+                    .map(|value| meaning(story, frame, value))
+                    .unwrap_or_default()
             )
         }
         _ => String::new(),

@@ -217,7 +217,10 @@ impl Figure<'_> {
         let sight = before.table.sight(frame.step()).unwrap_or_default();
         let shown = slots.iter().copied().zip(sight.iter().copied()).collect();
         let name = story.port_name(frame.action).unwrap_or_default();
-        let answer = |value: u64| State::new("", Sketch::of_text(&format!("{name} = {value}")));
+        let answer = |value: u64| {
+            let value = story.protocol.naming.of_answer(name).show(value);
+            State::new("", Sketch::of_text(&format!("{name} = {value}")))
+        };
         match frame.action {
             // A shuffle is drawn as its cards go in.
             Action::Shift { .. } | Action::Scramble { .. } => self.add(frame, "", &before),

@@ -181,3 +181,23 @@ fn a_value_outside_its_range_is_refused_by_name() {
         "in.csv, row 2, column 1 (`a`): `6` is outside this input's range, 1..5"
     );
 }
+
+#[test]
+fn named_values_are_read_in_any_case_and_written_by_name() {
+    let circuit = parse("input v in {Total, Zoë}, w in {no, yes}; output f in {lo, hi} = v*w", 7);
+    let (inputs, outputs) = (Fields::inputs_of(&circuit), Fields::outputs_of(&circuit));
+    let file = "v,w\ntotal, YES\n\"ZOE\u{308}\",FALSE\n1,1\n";
+    assert_eq!(rows(file.as_bytes(), &inputs).unwrap(), [[0, 1], [1, 0], [1, 1]]);
+    for (cell, cause) in [
+        ("Zoe", "row 2, column 1 (`v`): `Zoe` is not one of {Total, Zoë}"),
+        ("2", "or of their positions 0..1"),
+        ("TRUE", "`TRUE` is not one of"),
+        ("", "is empty; write one of {Total, Zoë}"),
+    ] {
+        let error = rows(format!("v,w\n{cell},no\n").as_bytes(), &inputs).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+    let mut written = Vec::new();
+    CsvWriter::new(&mut written, &inputs, &outputs).unwrap().row(&[1, 0], &[0]).unwrap();
+    assert_eq!(written, "v,w,f\nZoë,no,lo\n".as_bytes());
+}

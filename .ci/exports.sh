@@ -28,6 +28,10 @@ polycard completions bash | bash -n
 polycard compile -e 'a*b' -n 6 -o product.tex
 typeset_document product
 contains product.txt 'How to read the answer'
+polycard compile "$circuits/election.poly" -o election.tex
+typeset_document election
+contains election.txt 'Who wins the election?'
+contains election.txt 'the winner is Ann'
 polycard compile -e 'a+b' -n 50 --scheme onehot -o tiled.tex
 typeset_document tiled
 # Wherever the pages break, none ends within or just after the words that lead to a picture or table.

@@ -85,7 +85,9 @@ fn the_command_in_each_example_runs() {
             assert!(command.contains(path.file_name().unwrap().to_str().unwrap()));
             let (status, stdout, stderr) = polycard(&command.split(' ').collect::<Vec<_>>(), "");
             assert!(status == 0 && !stderr.contains("warning"), "{command}: {stderr}");
-            assert!(stdout.lines().next().unwrap().contains(" = "), "{command}: {stdout}");
+            // An answer, or instructions under the file's own first words.
+            let first = stdout.lines().next().unwrap();
+            assert!(first.contains(" = ") || text.starts_with(&format!("# {first}")), "{command}");
         }
     }
 }

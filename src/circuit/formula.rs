@@ -10,6 +10,9 @@ const FUNCTIONS: [&str; 5] = ["min", "max", "sum", "if", "lookup"];
 /// A shorter sum of numbered inputs is written out.
 const SHORTEST_RUN: usize = 6;
 
+/// A list that rises more often is written as a `lookup`.
+const MOST_RISES: usize = 64;
+
 /// How tightly an operation binds, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
@@ -168,9 +171,35 @@ impl Circuit {
             Node::Piecewise(Min(..)) => call("min", ""),
             Node::Piecewise(Max(..)) => call("max", ""),
             Node::Piecewise(If(..)) => call("if", ""),
-            Node::Piecewise(Lookup(_, list)) => {
-                call("lookup", &format!(", {}", self.list(list).iter().take(longest).join(", ")))
-            }
+            Node::Piecewise(Lookup(x, list)) => match staircase(x, self.list(list)) {
+                Some(pieces) => (Sum, pieces),
+                None => call(
+                    "lookup",
+                    &format!(", {}", self.list(list).iter().take(longest).join(", ")),
+                ),
+            },
         }
     }
+}
+
+/// "(x >= 2) + (x >= 4)", for entries that rise by one at a time, as those of a `div` do. Tools that
+/// have no `lookup` can read that.
+fn staircase(x: NodeId, entries: &[i128]) -> Option<Vec<Piece>> {
+    let steps = entries.iter().tuple_windows().map(|(a, b)| b - a);
+    let rises = steps.clone().positions(|step| step == 1).collect_vec();
+    if rises.len() > MOST_RISES || !steps.into_iter().all(|step| step == 0 || step == 1) {
+        return None;
+    }
+    let start = Some(*entries.first()?).filter(|&first| first != 0 || rises.is_empty());
+    let mut pieces = Vec::from_iter(start.map(|first| Piece::Text(first.to_string())));
+    for at in rises {
+        let opening = if pieces.is_empty() { "(" } else { " + (" };
+        let closing = format!(" >= {})", at + 1);
+        pieces.extend([
+            Piece::Text(opening.into()),
+            Piece::Node(x, Binding::Side),
+            Piece::Text(closing),
+        ]);
+    }
+    Some(pieces)
 }

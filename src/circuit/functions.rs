@@ -1,6 +1,7 @@
 //! `count`, `argmax`, `argmin`, `abs` and `div`, written with the other operations.
 //!
-//! They have no nodes of their own, so every reader of a `claim` line can read their formulas.
+//! They have no nodes of their own, and use no `if`, so that a reader of `claim` lines needs only
+//! arithmetic, comparisons, `min` and `max`.
 
 use num_integer::Integer;
 
@@ -44,7 +45,13 @@ impl CircuitBuilder {
                 End::Largest => (Relation::Greater, Piecewise::Max(leader, value)),
             };
             let (leads, here) = (self.compare(value, relation, leader), self.number(at));
-            position = if at == 1 { leads } else { self.select(leads, here, position) };
+            // A later leader has a higher position.
+            position = if at == 1 {
+                leads
+            } else {
+                let candidate = self.add(Node::Mul(here, leads));
+                self.add(Node::Piecewise(Piecewise::Max(position, candidate)))
+            };
             leader = self.add(Node::Piecewise(next));
         }
         position
@@ -79,16 +86,11 @@ impl CircuitBuilder {
         for bit in (0..i128::BITS - (floor(high) - least).leading_zeros()).rev() {
             let (part, weight) = (self.number(divisor << bit), self.number(1 << bit));
             let fits = self.compare(rest, Relation::AtLeast, part);
-            let (lessened, term) = (Node::Sub(rest, part), Node::Mul(fits, weight));
-            let (lessened, term) = (self.add(lessened), self.add(term));
-            rest = self.select(fits, lessened, rest);
+            let [taken, term] = [part, weight].map(|factor| self.add(Node::Mul(factor, fits)));
+            rest = self.add(Node::Sub(rest, taken));
             quotient = self.add(Node::Add(quotient, term));
         }
         quotient
-    }
-
-    fn select(&mut self, condition: NodeId, then: NodeId, otherwise: NodeId) -> NodeId {
-        self.add(Node::Piecewise(Piecewise::If(condition, then, otherwise)))
     }
 
     /// A constant. One past 64 bits is written as a product, which `check` refuses if it is needed.

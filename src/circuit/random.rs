@@ -68,7 +68,8 @@ impl Circuit {
             });
             let relation = [Equal, NotEqual, Less, AtMost, Greater, AtLeast]
                 [random.random_range(0..6u32) as usize];
-            nodes.push(match random.random_range(0..18) {
+            // A division of wide numbers takes too many operations.
+            nodes.push(match random.random_range(0..if widest > 100 { 14 } else { 18 }) {
                 0..=2 => builder.add(Node::Add(a, b)),
                 3 => builder.add(Node::Sub(b, a)),
                 4 | 5 => builder.add(Node::Mul(a, b)),
@@ -77,7 +78,7 @@ impl Circuit {
                 10 => builder.add(Node::Piecewise(Piecewise::Min(a, b))),
                 11 => builder.add(Node::Piecewise(Piecewise::Max(b, a))),
                 12 => builder.add(Node::Piecewise(Piecewise::If(a, b, c))),
-                13 => builder.count(c, &[a, b]),
+                17 => builder.count(c, &[a, b]),
                 14 => builder.position(
                     if random.random() { End::Largest } else { End::Smallest },
                     &[a, b, c],

@@ -15,6 +15,8 @@ impl Circuit {
         let ends_sentence = self.comment.trim_end_matches([')', '"']).ends_with(['.', '?', '!']);
         match (&*self.comment, if ends_sentence { "" } else { "." }) {
             ("", _) => self.summary(),
+            // The summary then has only names, and adds little.
+            (comment, _) if self.naming != Default::default() => comment.to_owned(),
             (comment, stop) => format!("{comment}{stop} It computes {}.", self.summary()),
         }
     }

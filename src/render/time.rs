@@ -3,12 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use itertools::Itertools;
 use rand::SeedableRng;
 use rand::rngs::ChaCha8Rng;
 use rustc_hash::FxHashMap;
 
-use super::story::{random_inputs, sample_inputs};
+use super::story::{Block, Section, random_inputs, sample_inputs};
 use crate::error::Error;
 use crate::protocol::{Action, Gadget, Instruction, Protocol, Routine, Step};
 use crate::simulate::Moment;
@@ -91,20 +90,19 @@ impl Protocol {
 }
 
 /// What an estimate assumes, for its reader.
-pub(super) fn assumptions(protocol: &Protocol) -> String {
-    let chores = CHORES.iter().map(|Chore { words, seconds, seconds_a_card, .. }| {
-        format!("{seconds} seconds and {seconds_a_card} more a card for {words}")
-    });
-    format!(
-        "The time is an estimate for players who know the moves and work one after another. It \
-         allows {}.{}",
-        chores.format("; "),
-        if protocol.main.branches() {
-            " Where play branches, it is the average of some trial runs."
-        } else {
-            ""
-        }
-    )
+pub(super) fn assumptions(protocol: &Protocol) -> Section {
+    let mut text = "The estimate is for players who know the moves and work one after another. It \
+                    adds up these assumed times."
+        .to_owned();
+    if protocol.main.branches() {
+        text += " Where play branches, it is the average of some trial runs.";
+    }
+    let header = ["step", "seconds", "more for each card"].map(String::from);
+    let line =
+        |it: &Chore| [it.words.into(), it.seconds.to_string(), it.seconds_a_card.to_string()];
+    let lines = std::iter::once(header).chain(CHORES.iter().map(line)).map(Vec::from);
+    let blocks = vec![Block::Paragraph(text), Block::Table(lines.collect())];
+    Section { heading: "How the time is estimated", blocks }
 }
 
 fn seconds(Step { action, slots }: Step<'_>) -> u64 {

@@ -36,6 +36,31 @@ pageTest("a vote opens with its rules and with valid votes", { args: VOTE }, asy
   assert.deepEqual(votes.slice(0, 5), ["1", "1", "0", "1", "1"]);
 });
 
+pageTest("an election is played in its own words", { args: ["circuits/election.poly"] }, async (page) => {
+  assert.equal(await page.textContent("h1"), "Who wins the election?");
+  assert.match(await page.innerText("#why"), /takes about \d+ minutes/);
+  assert.deepEqual(await page.locator("#inputs select >> nth=0 >> option").allTextContents(), [
+    "Ann",
+    "Ben",
+    "Cat",
+  ]);
+  await choose(page, [2, 0, 2, 1, 2]);
+  assert.equal(await clickThrough(page), "The winner is Cat.");
+  assert.equal(await suits(page), row(3, 2));
+  await choose(page, [1, 1, 1, 1, 1], "#second-inputs");
+  await page.click("#tally-play");
+  await page.getByText("differ (the winner is Ann; the winner is Ben)").waitFor();
+});
+
+const VETO = ["-e", "input a, b, c, d in 0..1; reveal ok = a*b*c*(1 - d)"];
+pageTest("the cards of a public answer lie in reading order", { args: VETO }, async (page) => {
+  for (const d of [0, 1]) {
+    await choose(page, [1, 1, 1, d]);
+    await page.click("#end");
+    assert.equal(await suits(page), row(2, 1 - d));
+  }
+});
+
 const WIDE = ["-e", "f = a + b; g = a", "-n", "2^64", "--scheme", "binary"];
 pageTest(
   "values up to 2^64 are exact, and others refused",

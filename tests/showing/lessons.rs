@@ -133,11 +133,14 @@ fn leftovers_on_any_path_are_mentioned() {
 fn instructions_list_only_an_inputs_own_values() {
     let text =
         "polycard 2\ndeck 3 5\ninput die crt(1..6) 0 1 2 3 4\ninput side 5 6 : CH=10 HC=20\n";
-    let text =
-        of_text(text, "--format steps --ascii").split_whitespace().collect::<Vec<_>>().join(" ");
-    for words in
-        ["die is a secret whole number from 1 to 6", "10 or 20", "mod 3 1 CH CHH 2", "6 HC HHC The"]
-    {
+    let text = of_text(text, "--format steps --ascii").replace('|', "");
+    let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    for words in [
+        "die is a secret whole number from 1 to 6",
+        "10 or 20",
+        "mod 3 1 CH CHH 2",
+        "6 HC HHC 2. The",
+    ] {
         assert!(text.contains(words), "{words}: {text}");
     }
     assert!(!text.contains("Z/"), "{text}");

@@ -11,6 +11,7 @@ use crate::render::time::assumptions;
 use crate::words::counted;
 
 pub(crate) struct Section {
+    /// Empty for what goes on from the introduction.
     pub heading: &'static str,
     pub blocks: Vec<Block>,
 }
@@ -99,9 +100,7 @@ impl Story<'_> {
 
     /// The sections after them.
     pub fn ending(&self) -> Vec<Section> {
-        let blocks = vec![Block::Paragraph(assumptions(self.protocol))];
-        let time = Section { heading: "How the time is estimated", blocks };
-        self.answers(0..self.frames.len()).into_iter().chain([time]).collect()
+        self.answers(0..self.frames.len()).into_iter().chain([assumptions(self.protocol)]).collect()
     }
 
     /// A sentence on how long the protocol is.
@@ -136,14 +135,14 @@ impl Story<'_> {
         let draw = (!protocol.random.is_empty())
             .then(|| format!("The shuffles draw {} at random.", names(protocol.random_names())));
         let blocks = proof.into_iter().chain(draw).map(Block::Paragraph).collect();
-        Section { heading: "What it is for", blocks }
+        Section { heading: "", blocks }
     }
 
     fn bring(&self, timing: &Timing) -> Section {
         let slots = self.frames.iter().flat_map(|frame| &frame.slots);
         let slips = slots.minmax().into_option().map(|(first, last)| {
             format!(
-                "Slips of paper numbered {first} to {last}, laid out in order. Each marks a place \
+                "Lay out slips of paper numbered {first} to {last}, in order: each marks a place \
                  for one card."
             )
         });
@@ -151,12 +150,10 @@ impl Story<'_> {
             self.frames.iter().filter(|frame| frame.action.shuffles() && !frame.has_single_cards());
         let envelopes = piled.filter_map(|frame| Some(frame.lines?.count)).max();
         let envelopes =
-            envelopes.map(|most| format!("{most} identical envelopes, for the shuffles."));
-        let others = slips.into_iter().chain(envelopes).join(" ");
+            envelopes.map(|most| format!("The shuffles need {most} identical envelopes."));
+        let things = [self.cards_to_bring()].into_iter().chain(slips).chain(envelopes).join(" ");
         let length = std::iter::once(&self.length(timing)).chain(&timing.advice).join(" ");
-        let paragraphs = [self.cards_to_bring(), others, length].into_iter();
-        let blocks = paragraphs.filter(|text| !text.is_empty()).map(Block::Paragraph).collect();
-        Section { heading: "What to bring", blocks }
+        Section { heading: "What to bring", blocks: [things, length].map(Block::Paragraph).into() }
     }
 
     fn cards_to_bring(&self) -> String {

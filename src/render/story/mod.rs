@@ -159,8 +159,9 @@ impl<'a> Story<'a> {
             scene = scene.filter(|&scene| can_stay && self.scenes[scene].matrix.holds(&slots));
             if let Some(order) = order.or(is_read_in_order(action).then_some(&slots)) {
                 scene = scene.filter(|&scene| self.scenes[scene].matrix.has_in_order(order));
-                // A `look` or a check shows its cards one by one, and may be the last thing done here.
-                if scene.is_none() && !order.is_sorted() && !action.jumps() && can_stay {
+                // A `look` or a check shows its cards one by one, so they need not move.
+                let stays_open = matches!(action, Action::Turn | Action::Result(..));
+                if scene.is_none() && !order.is_sorted() && stays_open {
                     scene = Some(self.open(Matrix::of_row(order)));
                 }
             }

@@ -103,8 +103,10 @@ impl<W: Write> Page<W> {
     }
 
     pub fn section(&mut self, section: &Section) -> io::Result<()> {
-        self.line("")?;
-        self.heading(section.heading, '=')?;
+        if !section.heading.is_empty() {
+            self.line("")?;
+            self.heading(section.heading, '=')?;
+        }
         for block in &section.blocks {
             self.line("")?;
             self.block("", block)?;

@@ -147,3 +147,16 @@ fn no_new_word_is_reserved() {
     let claim = Expression { name: "f", place: String::new(), text: "abs(a)", is_condition: false };
     assert_eq!(Expressions::parse([claim], &|_| true).unwrap().inputs(), ["abs", "a"]);
 }
+
+#[test]
+fn their_claims_need_only_arithmetic_and_mean_the_same() {
+    let inputs = "input a, b in 0..5, c in 0..600; output f = ";
+    for formula in ["argmin(a, b, 3, a*b)", "abs(div(a - b, 2))", "div(a, 9)", "div(c, 100)"] {
+        let circuit = whole(&format!("{inputs}{formula}"));
+        let claim = circuit.claims(1 << 16).unwrap().remove(0);
+        assert!(!claim.contains("if(") && !claim.contains("lookup("), "{claim}");
+        assert_computes(&format!("{inputs}{claim}"), |x| {
+            circuit.values_at(&x.iter().map(|&it| it as u64).collect_vec())[0].into()
+        });
+    }
+}

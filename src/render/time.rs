@@ -68,11 +68,13 @@ impl fmt::Display for PlayingTime {
         let rounded = |unit: u64| self.0.saturating_add(unit / 2) / unit;
         match self.0 {
             ..45 => f.write_str("under a minute"),
-            ..900 => write!(f, "about {}", counted(rounded(60), "minute")),
-            ..6900 => write!(f, "about {} minutes", 5 * rounded(300)),
-            ..18_000 if rounded(1800) % 2 == 1 => write!(f, "about {}.5 hours", rounded(1800) / 2),
-            ..360_000 => write!(f, "about {} hours", rounded(3600)),
-            ..63_072_000 => write!(f, "about {} days without a break", rounded(DAY)),
+            45..900 => write!(f, "about {}", counted(rounded(60), "minute")),
+            900..6900 => write!(f, "about {} minutes", 5 * rounded(300)),
+            6900..360_000 if self.0 < 18_000 && rounded(1800) % 2 == 1 => {
+                write!(f, "about {}.5 hours", rounded(1800) / 2)
+            }
+            6900..360_000 => write!(f, "about {} hours", rounded(3600)),
+            360_000..63_072_000 => write!(f, "about {} days without a break", rounded(DAY)),
             _ => write!(f, "about {} years without a break", rounded(365 * DAY)),
         }
     }

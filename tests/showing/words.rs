@@ -103,3 +103,13 @@ fn step_one_is_on_the_first_screen_and_each_shuffle_is_explained_where_it_first_
         }
     }
 }
+
+#[test]
+fn names_in_a_file_never_hide_a_value() {
+    let file = "# named input a: 0=x 1=y\n# named answer f: 0=lo 1=hi\n# Copy\npolycard 1\n\
+                modulus 3\ndeck 1 2\ninput a onehot 0 1 2\noutput f onehot 0 1 2\n";
+    assert_eq!(of_text("run - --all", file), "a,f\n0,lo\n1,hi\n2,2\n");
+    let text = flowing(&of_text("compile - --format steps --ascii", file));
+    assert!(text.starts_with("Copy What to bring"), "{text}");
+    assert!(text.contains("2 HHC f meaning 0 the f is lo 1 the f is hi"), "{text}");
+}

@@ -10,7 +10,7 @@ use itertools::Itertools;
 
 use super::write::write_comment;
 use super::{lines, split_comment};
-use crate::protocol::Protocol;
+use crate::protocol::{Port, Protocol};
 use crate::words::{Naming, ValueNames, first_paragraph};
 
 pub(super) fn read(text: &str) -> (String, Naming) {
@@ -21,6 +21,17 @@ pub(super) fn read(text: &str) -> (String, Naming) {
         prose.push(if take_names(comment, &mut naming).is_some() { "" } else { comment });
     }
     (first_paragraph(prose.into_iter()), naming)
+}
+
+/// Drops the names of an input that are not one for each of its values, and those of no port.
+pub(super) fn fitted(mut naming: Naming, protocol: &Protocol) -> Naming {
+    let fitting = |Port { name, encoding }: &Port| {
+        let own = naming.inputs.remove_entry(name)?;
+        (encoding.spans() == [0..=own.1.all().len() as u64 - 1]).then_some(own)
+    };
+    let inputs = protocol.inputs.iter().filter_map(fitting).collect();
+    let answers = protocol.answer_names().filter_map(|name| naming.answers.remove_entry(name));
+    Naming { inputs, answers: answers.collect() }
 }
 
 fn take_names(comment: &str, naming: &mut Naming) -> Option<()> {

@@ -78,7 +78,7 @@ impl Protocol {
             let protocol = read(expansion.statements(), version, &expansion.labels)?;
             Self { parameters: expansion.parameters, ..protocol }
         };
-        Ok(Self { title, naming, ..protocol })
+        Ok(Self { title, naming: opening::fitted(naming, &protocol), ..protocol })
     }
 }
 

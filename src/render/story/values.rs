@@ -253,72 +253,66 @@ impl Story<'_> {
         }
         for frame in &self.frames[frames] {
             let branches = frame.action.answer().is_some_and(|it| steps_giving[&it] > 1);
-            let mut is_repeated = false;
-            if let Action::Output(at, encoding) = frame.action
-                && !self
-                    .protocol
-                    .naming
-                    .answers
-                    .contains_key(&self.protocol.outputs[at as usize].name)
-            {
-                is_repeated = tabled.contains(&encoding);
-                tabled.extend((!is_repeated).then_some(encoding));
-            }
-            blocks.extend(self.reading(frame, branches, is_repeated));
+            blocks.extend(self.reading(frame, branches, &mut tabled));
         }
         blocks.extend(caution(self.protocol, self.faces.0).map(Block::Caution));
         (!blocks.is_empty()).then_some(Section { heading: "How to read the answer", blocks })
     }
 
-    /// An output `is_repeated` if one before it has shown the tables of its encoding.
-    fn reading(&self, frame: &Frame<'_>, branches: bool, is_repeated: bool) -> Vec<Block> {
+    /// The encodings that are `tabled` have had their tables shown for an earlier output.
+    fn reading<'f>(
+        &self,
+        frame: &Frame<'f>,
+        branches: bool,
+        tabled: &mut Vec<&'f Encoding>,
+    ) -> Vec<Block> {
         let (name, number) = (self.port_name(frame.action).unwrap_or_default(), frame.number);
         let value_names = self.protocol.naming.of_answer(name);
-        let is_named = !value_names.all().is_empty();
-        let table = |encoding| match is_named {
-            true => self.named_table(encoding, "meaning", |it| stated(name, &value_names, it)),
-            false => self.list_table(encoding, name),
-        };
-        match frame.action {
+        let meaning = |value| stated(name, &value_names, value);
+        let (mut text, encoding) = match frame.action {
             Action::Output(_, encoding) => {
-                let opening = format!(
-                    "{} learn {name}, lay the cards from {}, side by side and turn them over.",
-                    if branches {
-                        format!("If you came to step {number}: to")
-                    } else {
-                        "To".to_owned()
-                    },
-                    ordered_places(&frame.slots)
-                );
-                let (rule, tables) = match encoding.rows() {
-                    _ if is_named || encoding.scheme().is_none() => {
-                        (String::new(), vec![table(encoding)])
-                    }
-                    Some((form, low)) => {
-                        let table = self.value_table(encoding).filter(|_| !is_repeated);
-                        (self.decoding(form, low, name), table.into_iter().collect())
-                    }
-                    None if is_repeated => ("Find them in the tables above.".into(), Vec::new()),
-                    None => (String::new(), self.faces_of_values(encoding)),
+                let to = match branches {
+                    true => format!("If you came to step {number}: to"),
+                    false => "To".to_owned(),
                 };
-                let text = format!("{opening} {rule}").trim_end().to_owned();
-                std::iter::once(Block::Paragraph(text)).chain(tables).collect()
+                let places = ordered_places(&frame.slots);
+                let how = format!("lay the cards from {places}, side by side and turn them over");
+                (format!("{to} learn {name}, {how}."), Some(&**encoding))
             }
-            Action::Result(_, encoding) => vec![
-                Block::Paragraph(format!("The cards of step {number} give {name}:")),
-                table(encoding),
-            ],
+            Action::Result(_, encoding) => {
+                (format!("The cards of step {number} give {name}:"), Some(&**encoding))
+            }
             Action::Count(_) => {
-                let text = format!("The value of {name} is the count of step {number}.");
-                let line =
-                    |count| Some(vec![stated(name, &value_names, count)?, count.to_string()]);
-                let header = vec!["meaning".to_owned(), "count".to_owned()];
-                let lines = std::iter::once(header).chain((0..).map_while(line));
-                let table = is_named.then(|| Block::Table(lines.collect()));
-                std::iter::once(Block::Paragraph(text)).chain(table).collect()
+                (format!("The value of {name} is the count of step {number}."), None)
             }
-            _ => Vec::new(),
+            _ => return Vec::new(),
+        };
+        // The compiler has made sure that no value without a name can come out.
+        let is_all_named = |encoding: &&Encoding| match self.protocol.lines.is_empty() {
+            true => meaning(0).is_some(),
+            false => meaning(encoding.value(encoding.last_rank())).is_some(),
+        };
+        if let Some(encoding) = encoding.filter(is_all_named) {
+            return vec![Block::Paragraph(text), self.named_table(encoding, "meaning", meaning)];
         }
+        let mut tables = Vec::new();
+        if let Some(encoding) = encoding {
+            let is_new = !tabled.contains(&encoding);
+            tabled.extend(is_new.then_some(encoding));
+            match encoding.rows() {
+                Some((form, low)) => {
+                    text = format!("{text} {}", self.decoding(form, low, name));
+                    tables.extend(self.value_table(encoding).filter(|_| is_new));
+                }
+                None if encoding.scheme().is_none() => tables.push(self.list_table(encoding, name)),
+                None if is_new => tables = self.faces_of_values(encoding),
+                None => text += " Find them in the tables above.",
+            }
+        }
+        let lines = (0..).map_while(|value| Some(vec![value.to_string(), meaning(value)?]));
+        let lines = std::iter::once(vec![name.to_owned(), "meaning".to_owned()]).chain(lines);
+        tables.extend(meaning(0).map(|_| Block::Table(lines.collect())));
+        std::iter::once(Block::Paragraph(text)).chain(tables).collect()
     }
 
     fn decoding(&self, form: &Form, low: u64, name: &str) -> String {

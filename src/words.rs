@@ -94,9 +94,11 @@ impl Naming {
     }
 }
 
-/// "the winner is Ann", if the value has a name.
+/// "the winner is Ann" or "the answer for passed is no", if the value has a name.
 pub(crate) fn stated(answer: &str, names: &ValueNames, value: u64) -> Option<String> {
-    names.name(value).map(|name| format!("the {answer} is {name}"))
+    let is_reply = names.value("yes").and(names.value("no")).is_some() && answer != "answer";
+    let lead = if is_reply { "the answer for" } else { "the" };
+    names.name(value).map(|name| format!("{lead} {answer} is {name}"))
 }
 
 /// The first paragraph of some comments, on one line. A line that shows a `polycard` command is

@@ -82,6 +82,21 @@ impl Circuit {
         None
     }
 
+    /// Whether the node is as `argmax` writes it: each `if` picks, by a comparison, a constant above
+    /// all that its other arm can be.
+    fn is_position(&self, mut node: Node) -> bool {
+        let is_less = |node| matches!(node, Node::Piecewise(Piecewise::Less(..)));
+        let mut above = u64::MAX;
+        while let Node::Piecewise(Piecewise::If(leads, here, earlier)) = node {
+            match self.node(here) {
+                Node::Const(own @ 2..) if own < above && is_less(self.node(leads)) => above = own,
+                _ => return false,
+            }
+            node = self.node(earlier);
+        }
+        is_less(node)
+    }
+
     /// Nodes with a `name` are not taken apart, nor, `with_runs`, are whole sums of a run.
     fn written_out(
         &self,
@@ -170,6 +185,12 @@ impl Circuit {
             Node::Piecewise(Equal(a, b)) => comparison(a, " == ", b),
             Node::Piecewise(Min(..)) => call("min", ""),
             Node::Piecewise(Max(..)) => call("max", ""),
+            // Tools that have no `if` can read this.
+            Node::Piecewise(If(leads, here, earlier)) if self.is_position(node) => {
+                let [earlier, here, leads] = [(earlier, Comparison), (here, Atom), (leads, Atom)]
+                    .map(|(id, own)| Piece::Node(id, own));
+                (Atom, vec![text("max("), earlier, text(", "), here, text("*"), leads, text(")")])
+            }
             Node::Piecewise(If(..)) => call("if", ""),
             Node::Piecewise(Lookup(x, list)) => match staircase(x, self.list(list)) {
                 Some(pieces) => (Sum, pieces),

@@ -1,7 +1,6 @@
 //! `count`, `argmax`, `argmin`, `abs` and `div`, written with the other operations.
 //!
-//! They have no nodes of their own, and use no `if`, so that a reader of `claim` lines needs only
-//! arithmetic, comparisons, `min` and `max`.
+//! They have no nodes of their own, so every reader of a `claim` line can read their formulas.
 
 use num_integer::Integer;
 
@@ -45,13 +44,8 @@ impl CircuitBuilder {
                 End::Largest => (Relation::Greater, Piecewise::Max(leader, value)),
             };
             let (leads, here) = (self.compare(value, relation, leader), self.number(at));
-            // A later leader has a higher position.
-            position = if at == 1 {
-                leads
-            } else {
-                let candidate = self.add(Node::Mul(here, leads));
-                self.add(Node::Piecewise(Piecewise::Max(position, candidate)))
-            };
+            let later = Node::Piecewise(Piecewise::If(leads, here, position));
+            position = if at == 1 { leads } else { self.add(later) };
             leader = self.add(Node::Piecewise(next));
         }
         position

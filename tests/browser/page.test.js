@@ -29,7 +29,7 @@ pageTest("the 12-card product ends in the right cards", { args: PRODUCT }, async
 
 const VOTE = ["circuits/vote.poly"];
 pageTest("a vote opens with its rules and with valid votes", { args: VOTE }, async (page) => {
-  assert.match(await page.innerText("#why"), /yes/);
+  assert.match(await page.innerText("h1"), /yes or no/);
   const votes = await Promise.all(
     (await page.locator("#inputs select").all()).map((vote) => vote.inputValue()),
   );

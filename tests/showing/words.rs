@@ -34,7 +34,7 @@ fn names_go_in_and_come_out_of_a_circuit_and_of_its_file() {
         assert_eq!(json["values"]["taller"], "1");
         let trace = flowing(&of_text("run - --set a=short,b=tall --trace", text));
         assert!(trace.contains("means that the taller is Zoë."), "{trace}");
-        assert!(trace.contains("show that the same is no."), "{trace}");
+        assert!(trace.contains("show that the answer for same is no."), "{trace}");
     }
     let wrong = file.replace("claim same = ", "claim same = 0*(").replace("== b\n", "== b)\n");
     let fault = polycard("verify -").write_stdin(wrong).assert().code(1).get_output().clone();

@@ -9,6 +9,7 @@ use crate::ledger::pack;
 use crate::protocol::{Action, Deck, Encoding, Form, Reveals, Scheme, Slot, SlotState, Suit};
 use crate::render::escape::plain;
 use crate::render::story::{Board, Frame, Origin, Spot, Story, accepted_inputs, is_read_in_order};
+use crate::words::stated;
 
 /// A card's name, and its turn in its pile.
 type Label = Option<(usize, usize)>;
@@ -56,6 +57,10 @@ pub(super) fn player_data(story: &Story<'_>) -> Value {
     let inputs = inputs.collect_vec();
     let examples = accepted_inputs(protocol, 2).into_iter();
     let examples = examples.map(|values| values.iter().map(u64::to_string).collect_vec());
+    let meanings = |answer| {
+        let names = protocol.naming.of_answer(answer);
+        (0..).map_while(|value| Some(plain(&stated(answer, &names, value)?))).collect_vec()
+    };
     let deck = if story.faces.is_ordinary() { Deck::from(pack::PACK) } else { protocol.deck };
     json!({
         "deck": deck.counts().map(|(suit, count)| (suit.letter().to_string(), count)).collect::<Value>(),
@@ -63,7 +68,7 @@ pub(super) fn player_data(story: &Story<'_>) -> Value {
         "places": story.places,
         "inputs": inputs,
         "answers": protocol.answer_names().map(plain).collect_vec(),
-        "answerValues": protocol.answer_names().map(|name| protocol.output_value_names(name)).collect_vec(),
+        "meanings": protocol.answer_names().map(meanings).collect_vec(),
         "proof": protocol.is_proof(),
         "examples": examples.collect_vec(),
         "encodings": data.encodings,

@@ -59,9 +59,8 @@ function spellCounts(protocol, counts) {
  * @param {Protocol} protocol
  * @param {[name: string, value: bigint]} answer
  */
-function spellAnswer({ answers, answerValues }, [name, value]) {
-  const named = answerValues[answers.indexOf(name)][Number(value)];
-  return named === undefined ? `${name} = ${value}` : `the ${name} is ${named}`;
+function spellAnswer({ answers, meanings }, [name, value]) {
+  return meanings[answers.indexOf(name)][Number(value)] ?? `${name} = ${value}`;
 }
 
 /**
@@ -145,7 +144,7 @@ function record(protocol, inputs) {
   }
   const given = game.rejected ? [] : protocol.answers;
   const spelt = given.map((name) => spellAnswer(protocol, [name, answers.get(name)])).join(", ");
-  const values = spelt.replace(/^the (.*)/, "The $1.");
+  const values = spelt.replace(/^the ([^=].*)/, "The $1.");
   const verdict = protocol.proof ? `The proof is ${game.rejected ? "rejected" : "accepted"}.` : "";
   return { clicks, answers: [verdict, values].filter(Boolean).join(" "), fault: "" };
 }

@@ -47,7 +47,7 @@
  * @property {{ name: string, encoding: number, values: string[] }[]} inputs Each with the names of
  *   its values, if it has any.
  * @property {string[]} answers The names of the outputs, then of the public results.
- * @property {string[][]} answerValues For each answer, the names of its values, if it has any.
+ * @property {string[][]} meanings For each answer, words such as "the winner is Ann" for its named values.
  * @property {boolean} proof Whether a run is accepted or rejected.
  * @property {string[][]} examples For a proof, up to two rows of inputs that it accepts.
  * @property {Encoding[]} encodings

@@ -172,8 +172,8 @@ impl Story<'_> {
         let alike = match deck.counts().any(|(_, count)| count > 1) {
             true => {
                 " Cards with the same face must look exactly alike, so that nobody can follow \
-                one through a shuffle: print and cut out the sheet that polycard writes with \
-                --format cutouts."
+                one through a shuffle: print and cut out the sheet of cards that polycard makes \
+                (--format cutouts)."
             }
             false => "",
         };

@@ -6,6 +6,16 @@ use num_integer::Integer;
 
 use crate::error::{Error, Result};
 
+/// The truth table of each of six variables over Z/2: bit i of table j is bit j of i.
+pub(crate) const VARIABLE_TABLES: [u64; 6] = [
+    0xaaaa_aaaa_aaaa_aaaa,
+    0xcccc_cccc_cccc_cccc,
+    0xf0f0_f0f0_f0f0_f0f0,
+    0xff00_ff00_ff00_ff00,
+    0xffff_0000_ffff_0000,
+    0xffff_ffff_0000_0000,
+];
+
 /// The n of Z/nZ, from 2 to 2^64. Ring values are `u64`s below it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Modulus {

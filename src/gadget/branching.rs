@@ -16,7 +16,8 @@ struct KeptFile {
     bits: usize,
     /// Whether so many ones among the operands make the result 1.
     holds: fn(u64) -> bool,
-    /// The expected shuffles, as a fraction. Without a loop, every run takes that many.
+    /// The expected shuffles, as a fraction. Without a loop, every run takes that many. Only the
+    /// verifier can work them out, and gadgets do not call it, so a test holds these to its count.
     expected: (i64, i64),
     has_loop: bool,
     text: &'static str,

@@ -110,10 +110,8 @@ impl<'a> Lowerer<'a> {
     /// first. Each is drawn up only when it is asked for. That of a polynomial is given up once it
     /// is sure to pass `most_steps`.
     pub fn designs(&self, scheme: Scheme, most_steps: u64) -> impl Iterator<Item = Result<Design>> {
-        let compact = self.compact_form(scheme);
-        let port_suits = compact.as_ref().map(|own| own.suits);
-        let form =
-            compact.map_or_else(|| Form::new(scheme, self.circuit.modulus()), |own| own.base);
+        let port_suits = self.compact_suits.filter(|_| scheme == Scheme::Compact);
+        let form = Form::unpacked(scheme, self.circuit.modulus(), port_suits.unwrap_or(2));
         let also_as_published = self.edition == Edition::Lean
             && port_suits.is_none()
             && polynomial::paper_is_near(self.circuit, &form);

@@ -2,7 +2,9 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
-pub(super) const MOST_VARIABLES: usize = 6;
+use crate::ring::VARIABLE_TABLES;
+
+pub(super) const MOST_VARIABLES: usize = VARIABLE_TABLES.len();
 
 /// Bit i is the value in the case whose variable j is bit j of i.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -12,15 +14,7 @@ impl BitTable {
     pub const ZERO: Self = Self(0);
 
     pub fn variable(at: usize) -> Self {
-        const ONES: [u64; MOST_VARIABLES] = [
-            0xaaaa_aaaa_aaaa_aaaa,
-            0xcccc_cccc_cccc_cccc,
-            0xf0f0_f0f0_f0f0_f0f0,
-            0xff00_ff00_ff00_ff00,
-            0xffff_0000_ffff_0000,
-            0xffff_ffff_0000_0000,
-        ];
-        Self(ONES[at])
+        Self(VARIABLE_TABLES[at])
     }
 
     pub fn negated_if(self, is_negated: bool) -> Self {

@@ -163,6 +163,16 @@ pub(crate) struct CompactForm {
     pub parts: Vec<Form>,
 }
 
+impl Form {
+    /// The rows that a value is worked on in. Under `compact`, they lie packed.
+    pub fn unpacked(scheme: Scheme, modulus: Modulus, suits: u8) -> Self {
+        match scheme {
+            Scheme::Compact => CompactForm::new(modulus, suits).base,
+            _ => Self::new(scheme, modulus),
+        }
+    }
+}
+
 impl CompactForm {
     /// It has residues unless bits take fewer cards, which up to 20 values they never do.
     pub fn new(modulus: Modulus, suits: u8) -> Self {

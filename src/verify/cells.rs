@@ -17,6 +17,7 @@ use super::cases::Verdict;
 use super::claim::Claimed;
 use super::dataflow::Dataflow;
 use crate::circuit::Node;
+use crate::ring::VARIABLE_TABLES;
 
 /// A gate's truth table fits one word.
 const MOST_OPERANDS: usize = 6;
@@ -27,16 +28,6 @@ const WINDOW_GATES: [usize; 2] = [32, 512];
 
 /// The most nodes of a decision diagram within a window.
 const DIAGRAM_NODES: usize = 1 << 12;
-
-/// For each leaf, its values in all the cases of six.
-const ALL_CASES: [u64; MOST_OPERANDS] = [
-    0xaaaa_aaaa_aaaa_aaaa,
-    0xcccc_cccc_cccc_cccc,
-    0xf0f0_f0f0_f0f0_f0f0,
-    0xff00_ff00_ff00_ff00,
-    0xffff_0000_ffff_0000,
-    0xffff_ffff_0000_0000,
-];
 
 /// Seeded cases leave little doubt about a gate that differs from its usual value in so many.
 const TELLING_CASES: u32 = 24;
@@ -303,7 +294,7 @@ impl Sweep {
         (old, is_negated): Literal,
     ) -> Option<bool> {
         // The leaves that most gates read are tested first, as a multiplexer's control must be.
-        let is_few = leaves.len() <= ALL_CASES.len();
+        let is_few = leaves.len() <= VARIABLE_TABLES.len();
         let read =
             inner.iter().flat_map(|&gate| &self.gates[gate].operands).filter(|_| !is_few).counts();
         let leaves = leaves
@@ -315,7 +306,7 @@ impl Sweep {
 
         let word = |(at, leaf): (usize, &&usize)| match **leaf {
             gate if gate == FALSE.0 => 0,
-            _ if is_few => ALL_CASES[at],
+            _ if is_few => VARIABLE_TABLES[at],
             _ => self.random.random(),
         };
         let mut words = leaves.iter().enumerate().map(word).collect_vec();

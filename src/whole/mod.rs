@@ -40,8 +40,8 @@ use crate::digits::TermWriter;
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::net::Purpose;
-use crate::protocol::Scheme;
 use crate::protocol::code::CompactForm;
+use crate::protocol::{Form, Scheme};
 use crate::ring::Modulus;
 
 /// The most choices of inputs that are listed, and the most nodes evaluated for them. They keep a
@@ -136,9 +136,7 @@ impl<'a> Study<'a> {
     fn output_window(&self, bounds: Bounds, scheme: Scheme, known: Option<i128>) -> Window {
         let ring = self.circuit.modulus();
         match self.fills_the_ring {
-            true => {
-                Window { form: ports::lowered_as(scheme, ring, self.suits), low: 0, high: None }
-            }
+            true => Window { form: Form::unpacked(scheme, ring, self.suits), low: 0, high: None },
             false => Window::of_output(self.circuit, bounds, scheme, self.suits, known),
         }
     }

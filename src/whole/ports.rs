@@ -6,7 +6,6 @@ use itertools::Itertools;
 
 use crate::circuit::{Bounds, Circuit};
 use crate::design::Commitment;
-use crate::protocol::code::CompactForm;
 use crate::protocol::{Encoding, Form, Scheme};
 use crate::ring::Modulus;
 
@@ -48,15 +47,6 @@ pub(super) fn commitment(encoding: Encoding, rows: &[Modulus]) -> Arc<Commitment
     Arc::new(Commitment { encoding: Arc::new(encoding), parts })
 }
 
-/// The rows that a port is worked on in. Under `compact`, they lie packed.
-pub(super) fn lowered_as(scheme: Scheme, ring: Modulus, suits: u8) -> Form {
-    if scheme == Scheme::Compact {
-        CompactForm::new(ring, suits).base
-    } else {
-        Form::new(scheme, ring)
-    }
-}
-
 /// A number from `low` on, laid as what it exceeds `low` by.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Window {
@@ -70,7 +60,7 @@ impl Window {
     pub fn of_input(circuit: &Circuit, input: usize, scheme: Scheme, suits: u8) -> Self {
         let ring = Modulus::new(circuit.range_size(input)).expect("a range has two values or more");
         Self {
-            form: lowered_as(scheme, ring, suits),
+            form: Form::unpacked(scheme, ring, suits),
             low: *circuit.range(input).start(),
             high: None,
         }
@@ -103,7 +93,7 @@ impl Window {
         let size = size.min(ring.get());
         let low = (bounds.low as u128).min(ring.get() - size) as u64;
         Self {
-            form: lowered_as(scheme, Modulus::new(size).expect("it is within the ring"), suits),
+            form: Form::unpacked(scheme, Modulus::new(size).expect("it is within the ring"), suits),
             low,
             high: None,
         }

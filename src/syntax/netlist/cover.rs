@@ -1,21 +1,12 @@
 //! A gate's function as a sum of products, and a polynomial over Z/2 for it.
 
+use crate::ring::VARIABLE_TABLES;
 use crate::syntax::operator::Operator;
 use crate::syntax::program::Op;
 
 const ADD: Op = Op::Apply(Operator::Add);
 const MULTIPLY: Op = Op::Apply(Operator::Multiply);
 const NOT: [Op; 2] = [Op::Small(1), ADD];
-
-/// For each operand of a truth table that fits 64 bits, the rows in which it is 1.
-const ONES: [u64; 6] = [
-    0xaaaa_aaaa_aaaa_aaaa,
-    0xcccc_cccc_cccc_cccc,
-    0xf0f0_f0f0_f0f0_f0f0,
-    0xff00_ff00_ff00_ff00,
-    0xffff_0000_ffff_0000,
-    0xffff_ffff_0000_0000,
-];
 
 /// The gate gives `value` where any cube matches its operands, and the opposite elsewhere.
 pub(super) struct Cover {
@@ -57,10 +48,11 @@ impl Cover {
     /// a small gate is also expanded from its truth table.
     pub fn code(&self, operands: &[Op]) -> Vec<Op> {
         let as_written = self.as_written(operands);
-        if self.count < 2 || operands.len() > ONES.len() {
+        if self.count < 2 || operands.len() > VARIABLE_TABLES.len() {
             return as_written;
         }
-        let matching = |(at, one): (usize, bool)| if one { ONES[at] } else { !ONES[at] };
+        let matching =
+            |(at, one): (usize, bool)| if one { VARIABLE_TABLES[at] } else { !VARIABLE_TABLES[at] };
         let rows = self.cubes().map(|cube| cube.map(matching).fold(u64::MAX, |a, b| a & b));
         let covered = rows.fold(0, |a, b| a | b);
         cheaper(as_written, expand(if self.value { covered } else { !covered }, operands))
@@ -101,7 +93,7 @@ fn expand(truth: u64, operands: &[Op]) -> Vec<Op> {
     else {
         return vec![Op::Small((truth & 1) as u32)];
     };
-    let (ones, shift) = (ONES[others.len()], 1 << others.len());
+    let (ones, shift) = (VARIABLE_TABLES[others.len()], 1 << others.len());
     let (low, high) = (truth & !ones, truth & ones);
     let (at_zero, at_one) = (low | low << shift, high | high >> shift);
     let change = at_zero ^ at_one;

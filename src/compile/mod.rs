@@ -125,14 +125,12 @@ fn lowerer<'a>(circuit: &'a Circuit, options: &Options) -> Result<Lowerer<'a>> {
             options.level
         )));
     }
-    if options.loops && (options.level != Level::Best || options.deck == DeckKind::Ordinary) {
-        return Err(Error::input("--loops needs --level best and --deck two-suits"));
-    }
+    options.check()?;
     Ok(Lowerer::new(
         circuit,
         options.level.edition(),
         options.lay == Lay::Late,
-        options.compact_suits()?,
+        options.compact_suits(),
     ))
 }
 
@@ -149,7 +147,7 @@ fn front_of(
         for_a_pack: options.deck == DeckKind::Ordinary,
         loops: options.loops,
         only_shuffles: only_shuffles && lowerer.is_algebra_alone(),
-        compact_suits: options.compact_suits()?,
+        compact_suits: options.compact_suits(),
         ..Rules::default()
     };
     schedule::front(lowerer.designs(scheme, most_steps), rules).map_err(|error| {

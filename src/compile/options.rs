@@ -147,19 +147,28 @@ impl Options {
     }
 
     /// If they may, how many suits those have.
-    pub(super) fn compact_suits(&self) -> Result<Option<u8>> {
-        Err(Error::input(match (self.is_compact(), self.suits) {
-            (false, 2) => return Ok(None),
-            (_, ..2 | 4..) => "--suits takes 2 or 3",
-            (false, _) => "--suits 3 needs --scheme compact or --store compact",
-            _ if self.level != Level::Best => {
-                "the paper has no compact rows, so they need --level best"
-            }
-            _ if self.deck == DeckKind::Ordinary => {
-                "a compact row is looked at, which an ordinary pack does not allow"
-            }
-            (true, suits) => return Ok(Some(suits)),
-        }))
+    pub(super) fn compact_suits(&self) -> Option<u8> {
+        self.is_compact().then_some(self.suits)
+    }
+
+    /// Refuses options that do not go together.
+    pub(super) fn check(&self) -> Result<()> {
+        let (is_paper, is_pack) = (self.level != Level::Best, self.deck == DeckKind::Ordinary);
+        let is_compact = self.is_compact();
+        let clashes = [
+            (
+                self.loops && (is_paper || is_pack),
+                "--loops needs --level best and --deck two-suits",
+            ),
+            (!matches!(self.suits, 2 | 3), "--suits takes 2 or 3"),
+            (self.suits == 3 && !is_compact, "--suits 3 needs --scheme compact or --store compact"),
+            (is_compact && is_paper, "the paper has no compact rows, so they need --level best"),
+            (
+                is_compact && is_pack,
+                "a compact row is looked at, which an ordinary pack does not allow",
+            ),
+        ];
+        clashes.into_iter().find(|clash| clash.0).map_or(Ok(()), |clash| Err(Error::input(clash.1)))
     }
 
     pub(super) fn has_budget(&self) -> bool {

@@ -14,6 +14,9 @@ pub(super) const LONGEST_SLIDE: usize = 48;
 const COUNTED_FRACTION: u64 = 3;
 const COUNTED_VALUES: u64 = 4;
 
+/// The cube of a smaller number fits 64 bits.
+const CUBE_FITS_BELOW: u64 = 1 << 21;
+
 /// In place of a gate, for a value that is read after them all.
 const OUTPUT: usize = usize::MAX;
 
@@ -122,7 +125,11 @@ impl<'a, 'b> Slider<'a, 'b> {
             let gate = self.gates[at];
             let recipes = self.pricer.recipes(gate, |value| self.last_reader[value] != gate)?;
             let height = self.live[at] + self.pricer.selector[recipes].fewest_extra;
-            penalty += i128::from(height.saturating_sub(self.floor)).pow(3);
+            // In a browser, checked or 128-bit products here took a tenth of a small compile.
+            penalty += match height.saturating_sub(self.floor) {
+                height @ ..CUBE_FITS_BELOW => height.wrapping_pow(3).into(),
+                height => i128::from(height).pow(3),
+            };
         }
         Ok(penalty)
     }

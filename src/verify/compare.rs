@@ -11,8 +11,8 @@ use super::wiring::Setback;
 use super::{Fault, cells, sweep, symbolic};
 
 /// The work for listing every case, where they are at most so many, and otherwise.
-const LISTING_FEW: (usize, usize) = (1 << 20, 1 << 33);
-const LISTING_WORK: usize = 1 << 28;
+const LISTING_FEW: (u64, u64) = (1 << 20, 1 << 33);
+const LISTING_WORK: u64 = 1 << 28;
 
 /// The fewest seeded cases.
 const FEWEST_CASES: usize = 16;
@@ -48,10 +48,10 @@ pub(super) fn compare(
     if subject.claim.is_none() && graph.guards.is_empty() {
         return Ok(Compared::Wholly("since each call hands on commitments"));
     }
-    let price = 1 + graph.work() + subject.claim.as_ref().map_or(0, |claim| claim.work);
+    let price = (1 + graph.work() + subject.claim.as_ref().map_or(0, |claim| claim.work)) as u64;
     let listed = (LISTING_WORK / price).max(LISTING_FEW.0.min(LISTING_FEW.1 / price));
-    let cases = Cases::all(&graph.domains, listed).unwrap_or_else(|| {
-        Cases::sample(&graph.domains, (LISTING_WORK / price).clamp(FEWEST_CASES, sample))
+    let cases = Cases::all(&graph.domains, listed as usize).unwrap_or_else(|| {
+        Cases::sample(&graph.domains, ((LISTING_WORK / price) as usize).clamp(FEWEST_CASES, sample))
     });
     let width = (VALUES / graph.vertices().len().max(1)).clamp(1, SIDE_BY_SIDE);
     let mut values = Vec::new();

@@ -25,13 +25,14 @@
 //! | To | Use |
 //! | --- | --- |
 //! | Read a file, with its warnings | [`Circuit::read`] |
+//! | Open any file, and mark its errors in an editor | [`read_text`], [`Protocol::recognises`], [`Location`] |
 //! | Build a circuit without text | [`Builder`] |
 //! | Evaluate one without cards | [`Circuit::evaluate`] |
 //! | See what else is possible | [`front`], [`Compiled::lower_bound`], [`search()`] |
 //! | Walk a protocol | [`Protocol::steps`], [`Protocol::inputs`], [`Protocol::outputs`] |
 //! | Write instructions, a page or a figure | [`Compiled::render`], [`Protocol::render`] |
 //! | Read and write `.cards` files | [`Protocol::parse`], [`Protocol::write_cards`] |
-//! | Check a protocol that someone wrote by hand | [`verify_protocol`], [`Verification::table`] |
+//! | Check a protocol that someone wrote by hand | [`verify_protocol`], [`Protocol::measure`], [`Verification::table`] |
 //!
 //! `examples/vote.rs` uses most of these. With `default-features = false` the crate leaves out the
 //! command line, and the crates that only it needs.
@@ -75,7 +76,7 @@ mod words;
 #[doc(hidden)]
 pub mod internals;
 
-pub use api::{Builder, Format, Reading, Step, Value, front, search, verify};
+pub use api::{Builder, Format, Location, Reading, Step, Value, front, read_text, search, verify};
 pub use circuit::{Circuit, Relation};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -89,4 +90,4 @@ pub use ring::Modulus;
 pub use search::Stop as SearchStop;
 pub use search::game::{Ruling, ShuffleKind};
 pub use simulate::{Engine, Run, RunOptions};
-pub use verify::{Fault, FunctionRows, Method, Verification, verify_protocol};
+pub use verify::{Fault, FunctionRows, Measure, Method, Verification, verify_protocol};

@@ -4,6 +4,9 @@
 
 mod builder;
 mod circuit;
+mod files;
+mod location;
+mod measure;
 mod plans;
 mod show;
 mod steps;
@@ -13,6 +16,8 @@ mod verify;
 
 pub use builder::{Builder, Value};
 pub use circuit::Reading;
+pub use files::read_text;
+pub use location::Location;
 pub use plans::{front, search};
 pub use show::Format;
 pub use steps::Step;

@@ -24,6 +24,8 @@ pub enum Format {
     Cutouts,
     /// The circuit and its order of play, for Graphviz. Only [`Compiled::render`] has a circuit.
     Dot,
+    /// The `.cards` file, which ends with any caution about the cards that stay face down.
+    Cards,
 }
 
 impl Compiled {
@@ -70,6 +72,10 @@ fn write(
         Format::Tikz => render::write_tikz(lesson, StepRange::default(), &mut out),
         Format::Figure => render::write_figure(lesson, StepRange::default(), &mut out),
         Format::Cutouts => render::write_cutouts(protocol, &mut out),
+        Format::Cards => {
+            protocol.write_cards(&mut out)?;
+            render::write_caution(protocol, deck, &mut out)
+        }
         Format::Dot => {
             let cause = "Graphviz draws a circuit, and a protocol holds only steps";
             render::write_dot(compiled.ok_or_else(|| Error::input(cause))?, &mut out)

@@ -159,3 +159,54 @@ fn a_builder_has_the_functions_and_the_names_of_the_language() {
         assert!(builder.finish().unwrap_err().to_string().contains(cause), "{cause}");
     }
 }
+
+#[test]
+fn a_message_gives_its_place_and_its_cause() {
+    let placed = |message: &str| {
+        let (place, cause) = crate::Location::of_message(message)?;
+        assert!(!cause.contains('\n') && message.contains(cause), "{cause}");
+        Some((place.line, place.column))
+    };
+    let of_circuit = |text| Circuit::parse(text, None).unwrap_err().to_string();
+    assert_eq!(placed(&of_circuit("modulus 6\nf = é + * b")), Some((2, Some(9))));
+    assert_eq!(placed(&of_circuit("modulus 6\n)")), Some((2, Some(1))));
+    assert_eq!(placed(&of_circuit("a*b")), None);
+    let reading = Circuit::read("modulus 5\n\nab + a + b".as_bytes(), None).unwrap();
+    assert_eq!(placed(&reading.warnings[0]), Some((3, Some(1))));
+    let of_file = crate::Protocol::parse("polycard 1\nmodulus 2\ndeck x").unwrap_err();
+    assert_eq!(placed(&of_file.to_string()), Some((3, None)));
+}
+
+#[test]
+fn a_file_of_either_kind_is_opened_and_measured() {
+    let text = include_str!("../../circuits/gallery/five-card-and-cuts.cards");
+    let wide: Vec<u8> =
+        "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
+    let text = crate::read_text(wide.as_slice()).unwrap();
+    assert!(crate::Protocol::recognises(&text) && !crate::Protocol::recognises("polycard + 1"));
+    let measure = crate::Protocol::parse(&text).unwrap().measure().unwrap();
+    assert_eq!(measure.cost().cards(), 5);
+    assert_eq!(measure.varying_shuffles().unwrap(), "7 expected, with no bound");
+
+    let and =
+        compile(&Circuit::parse("modulus 2; a*b", None).unwrap(), &Options::default()).unwrap();
+    assert_eq!((and.measure().cost(), and.measure().varying_shuffles()), (and.cost(), None));
+}
+
+#[test]
+fn a_file_with_no_claim_lists_its_function_in_its_own_words() {
+    let circuit =
+        Circuit::parse("input a, b in {no, yes}; output f in {no, yes} = a*b", None).unwrap();
+    let mut file = Vec::new();
+    compile(&circuit, &Options::default()).unwrap().render(Format::Cards, &mut file).unwrap();
+    let text = String::from_utf8(file).unwrap();
+    let steps =
+        text.lines().filter(|line| !line.starts_with("claim")).collect::<Vec<_>>().join("\n");
+    let protocol = crate::Protocol::parse(&steps).unwrap();
+    let listing = verify_protocol(&protocol, None).unwrap().listing(&protocol).unwrap();
+    assert_eq!(
+        listing,
+        "  a   b |   f\n no  no |  no\n no yes |  no\nyes  no |  no\nyes yes | yes\n"
+    );
+    assert_eq!(verify_protocol(&protocol, Some(&circuit)).unwrap().listing(&protocol), None);
+}

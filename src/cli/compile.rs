@@ -262,8 +262,7 @@ impl Args {
                         true => protocol.write_routines(&mut *out)?,
                         false => protocol.write_cards(&mut *out)?,
                     }
-                    let caution = render::caution(protocol, lesson.deck);
-                    Ok(caution.map_or(Ok(()), |text| writeln!(out, "\n# {text}"))?)
+                    render::write_caution(protocol, lesson.deck, out)
                 }
                 (Format::Steps, _) => render::write_steps(lesson, ink, out),
                 (Format::Html, _) => render::write_html(lesson, out),

@@ -3,7 +3,6 @@
 use std::fmt;
 
 use itertools::Itertools;
-use num_rational::Ratio;
 use serde_json::{Map, Value, json};
 
 use crate::compile::{Compiled, DeckKind, Lay, Level, Neighbour};
@@ -34,13 +33,7 @@ pub(super) struct Report<'a> {
 impl<'a> Report<'a> {
     pub fn of_compiled(compiled: &'a Compiled) -> Self {
         let report = Self::of_file(compiled.protocol(), compiled.cost()).with_deck(compiled.deck);
-        let main = &compiled.protocol.main;
-        let runtime = main.branches().then(|| match main.expected_shuffles().into_raw() {
-            (above, below) if main.loops() => Runtime::Unbounded {
-                expected: Ratio::new(above.unsigned_abs().into(), below.unsigned_abs().into()),
-            },
-            _ => Runtime::straight(report.cost.shuffles),
-        });
+        let runtime = compiled.protocol.main.branches().then(|| compiled.measure().runtime);
         Self { compiled: Some(compiled), runtime, ..report }
     }
 

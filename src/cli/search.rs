@@ -119,8 +119,7 @@ pub(super) fn execute(args: &Args) -> Result<Outcome> {
     if let Some((protocol, _)) = written {
         output::write_to(file, |out| {
             protocol.write_cards(&mut *out)?;
-            Ok(render::caution(protocol, DeckKind::TwoSuits)
-                .map_or(Ok(()), |text| writeln!(out, "\n# {text}"))?)
+            render::write_caution(protocol, DeckKind::TwoSuits, out)
         })?;
     }
     if args.json {

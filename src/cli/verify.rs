@@ -182,7 +182,7 @@ impl Args {
             report.iter().try_for_each(|report| write!(out, "{report}"))?;
             let Some(protocol) = protocol.filter(|_| verification.is_ok()) else { return Ok(()) };
             write_classes(out, protocol, verification)?;
-            write_answers(out, protocol, verification)
+            Ok(verification.listing(protocol).map_or(Ok(()), |rows| write!(out, "\n{rows}"))?)
         });
         match written {
             // A closed pipe ends quietly, but must not turn a failure into success.
@@ -256,40 +256,6 @@ fn write_classes(
     let names = met.map(|category| category.name).join(", ");
     if !names.is_empty() && protocol.main.shuffles() > 0 {
         writeln!(out, "class     {names}")?;
-    }
-    Ok(())
-}
-
-/// The function that was found, or the odds of the random answers.
-fn write_answers(
-    out: &mut dyn Write,
-    protocol: &Protocol,
-    verification: &Verification,
-) -> Result<()> {
-    let inputs = protocol.inputs.iter().map(|port| port.name.as_str());
-    let mut rows = vec![inputs.chain(protocol.answer_names()).map(String::from).collect_vec()];
-    let strings = |values: &[u64]| values.iter().map(u64::to_string).collect_vec();
-    let mut bars = vec![protocol.inputs.len()];
-    if let Some(table) = &verification.table {
-        rows.extend(table.rows.iter().map(|row| strings(row)));
-    } else if let Some(distribution) = &verification.distribution {
-        bars.push(rows[0].len());
-        rows[0].push("odds".into());
-        rows.extend(distribution.iter().map(|Drawn { inputs, answers, odds }| {
-            [strings(inputs), strings(answers), vec![odds.to_string()]].concat()
-        }));
-    } else {
-        return Ok(());
-    }
-    let width = |column: usize| rows.iter().map(|row| row[column].chars().count()).max();
-    let widths = (0..rows[0].len()).filter_map(width).collect_vec();
-    writeln!(out)?;
-    for row in &rows {
-        let cell = |(column, (cell, &width)): (usize, (&String, &usize))| {
-            let bar = if column > 0 && bars.contains(&column) { "| " } else { "" };
-            format!("{bar}{cell:>width$}")
-        };
-        writeln!(out, "{}", row.iter().zip(&widths).enumerate().map(cell).join(" "))?;
     }
     Ok(())
 }

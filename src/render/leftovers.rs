@@ -1,12 +1,15 @@
 //! The cards that are still face down at the end, and are no answer.
 
+use std::io::Write;
+
 use itertools::Itertools;
 
 use crate::compile::DeckKind;
+use crate::error::Result;
 use crate::protocol::{Action, Deck, Handling, Holding, Instruction, Protocol, SlotState, Step};
 
 /// What every format says of them, if some path leaves any.
-pub(crate) fn caution(protocol: &Protocol, deck: DeckKind) -> Option<&'static str> {
+pub(super) fn caution(protocol: &Protocol, deck: DeckKind) -> Option<&'static str> {
     (spares_cards(protocol) || leaves_cards(protocol, deck)).then_some(match deck {
         DeckKind::TwoSuits => {
             "Any other card that is still face down can give a secret away. Mix all such cards \
@@ -17,6 +20,15 @@ pub(crate) fn caution(protocol: &Protocol, deck: DeckKind) -> Option<&'static st
              and what is left of both heaps into one pile before anyone sees their faces."
         }
     })
+}
+
+/// The same as the last comment of a `.cards` file.
+pub(crate) fn write_caution(
+    protocol: &Protocol,
+    deck: DeckKind,
+    out: &mut dyn Write,
+) -> Result<()> {
+    Ok(caution(protocol, deck).map_or(Ok(()), |text| writeln!(out, "\n# {text}"))?)
 }
 
 /// Whether some input's values differ in their cards, so that its holder is left with a few.

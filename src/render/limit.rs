@@ -7,7 +7,7 @@ use crate::error::{Error, ErrorKind, Result};
 /// The most that one way of showing a protocol takes.
 #[derive(Clone, Copy)]
 pub(crate) struct Limit {
-    /// Such as "the page".
+    /// Such as "the player".
     medium: &'static str,
     pub steps: u64,
     pub cards: u64,
@@ -20,7 +20,7 @@ impl Limit {
     pub const TEXT: Self = Self::new("instructions and traces", MOST_TOLD_STEPS, 1_000);
 
     /// The script keeps the table after every step, and the list draws every matrix.
-    pub const PAGE: Self = Self::new("the page", 5_000, 500);
+    pub const PAGE: Self = Self::new("the player", 5_000, 500);
 
     /// The steps in one document: about a hundred pages.
     pub const TIKZ: Self = Self { has_ranges: true, ..Self::new("TikZ", 500, 500) };

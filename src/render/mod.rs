@@ -24,7 +24,8 @@ pub(crate) use comparison::{Listing, RowWriter, SheetFormat, plot, write_paper_t
 pub(crate) use cutouts::write_cutouts;
 pub(crate) use dot::{check_graph, write_dot};
 pub(crate) use html::write_html;
-pub(crate) use leftovers::caution;
+use leftovers::caution;
+pub(crate) use leftovers::write_caution;
 pub(crate) use limit::Limit;
 pub(crate) use playable::check_playable;
 pub(crate) use story::headline;

@@ -2,7 +2,7 @@
 
 use super::{Lesson, Limit, PlayingTime};
 use crate::compile::{Compiled, Neighbour};
-use crate::protocol::Protocol;
+use crate::protocol::{Cost, Protocol, Scheme};
 use crate::words::counted;
 
 pub(super) struct Timing {
@@ -30,6 +30,16 @@ impl Lesson<'_> {
                 .into(),
         };
         Timing { time, advice: (time > PlayingTime::HOUR).then(advice) }
+    }
+}
+
+impl Compiled {
+    /// If this protocol takes over an hour to play, the quicker plan that its player names. It is
+    /// compiled as a plan of the [`front`](crate::front) is. Finding it takes as long as compiling.
+    pub fn quicker_plan(&self) -> Option<(Scheme, Cost, PlayingTime)> {
+        let own = Some(self.protocol().playing_time()).filter(|&own| own > PlayingTime::HOUR)?;
+        let (Neighbour { scheme, cost, .. }, time) = quicker(self, own, Limit::PAGE)?;
+        Some((scheme, cost, time))
     }
 }
 

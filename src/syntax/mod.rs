@@ -210,8 +210,8 @@ impl<'t> Document<'t> {
         let subject = self.origin.file.as_deref().unwrap_or("the circuit");
         let name = self.program.inputs.first().map_or("a", String::as_str);
         Error::input(format!(
-            "{subject} states no modulus; give one, as in `-n 6`, or for whole numbers give each \
-             input a range, as in `input {name} in 0..9`"
+            "{subject} states no modulus; give one, as in `-n 6` or a line `modulus 6`, or for whole \
+             numbers give each input a range, as in `input {name} in 0..9`"
         ))
     }
 }

@@ -71,9 +71,9 @@ const MEASURING_PATHS: Effort = Effort { cases: 1 << 16, work: 1 << 32 };
 
 /// What a protocol takes, counted from its steps.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Measure {
-    pub cost: Cost,
-    pub runtime: Runtime,
+pub struct Measure {
+    pub(crate) cost: Cost,
+    pub(crate) runtime: Runtime,
 }
 
 /// Checks that a protocol, such as one read from a file, is private and computes `circuit`, whose

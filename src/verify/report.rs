@@ -163,6 +163,16 @@ impl Verification {
         self.fault.is_none()
     }
 
+    /// The outcome in a few words, as the report begins with it.
+    pub fn verdict(&self) -> &str {
+        match (&self.fault, self.method) {
+            (Some(_), _) => "FAILED",
+            (None, Method::Sampled) => "ok as far as tried: no fault found, but this is no proof",
+            (None, _) if self.is_proved() => "ok: proved",
+            (None, _) => "ok: proved private; part of its correctness was only tried",
+        }
+    }
+
     /// How the protocol was checked.
     pub fn method(&self) -> Method {
         self.method
@@ -198,13 +208,7 @@ impl Verification {
 /// Whole lines, each with its line end.
 impl fmt::Display for Verification {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let verdict = match (&self.fault, self.method) {
-            (Some(_), _) => "FAILED",
-            (None, Method::Sampled) => "ok as far as tried: no fault found, but this is no proof",
-            (None, _) if self.is_proved() => "ok: proved",
-            (None, _) => "ok: proved private; part of its correctness was only tried",
-        };
-        writeln!(f, "verdict   {verdict}\nmethod    {}", self.method.name())?;
+        writeln!(f, "verdict   {}\nmethod    {}", self.verdict(), self.method.name())?;
         if let Some(fault) = &self.fault {
             return writeln!(f, "fault     {fault}");
         }

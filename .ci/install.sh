@@ -13,6 +13,11 @@ has pdftotext || missing+=(poppler-utils)
 has rsvg-convert || missing+=(librsvg2-bin)
 has shellcheck || missing+=(shellcheck)
 has npm || missing+=(nodejs npm)
+if [[ ! -d $(rustc --print target-libdir --target wasm32-unknown-unknown) ]]; then
+    for package in rustc-web cargo-web rust-web-src lld-22; do
+        dpkg -s "$package" &> /dev/null || missing+=("$package")
+    done
+fi
 python3 -c 'import ensurepip' 2> /dev/null || missing+=(python3-venv)
 if ((${#missing[@]})); then
     apt-get update -qq

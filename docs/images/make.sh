@@ -21,3 +21,6 @@ flags=(--headless --disable-gpu --disable-quic --no-first-run --disable-backgrou
 # Chromium does not start its sandbox as root.
 ((EUID != 0)) || flags+=(--no-sandbox)
 chromium "${flags[@]}" --window-size=1280,720 --screenshot=page.png "file://$scratch/page.html#step-22"
+
+# The page's picture must wait for its workers. Run web/build.sh first.
+cd ../.. && node docs/images/browser.js

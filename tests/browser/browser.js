@@ -1,24 +1,19 @@
-// Opens compiled pages in headless Chromium, which CHROMIUM may name.
+// Opens compiled pages in headless Chromium.
 
 import assert from "node:assert/strict";
-import { existsSync, mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { delimiter, join } from "node:path";
+import { join } from "node:path";
 import { after, test } from "node:test";
 import { pathToFileURL } from "node:url";
 
-import { chromium } from "playwright-core";
-
+import { launch } from "./chromium.js";
 import { polycard } from "./samples.js";
 
 /** @typedef {import("playwright-core").Page} Page */
 
-const onPath = (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, "chromium"));
 const folder = mkdtempSync(join(tmpdir(), "polycard-"));
-const browser = await chromium.launch({
-  executablePath: process.env.CHROMIUM ?? onPath.find((path) => existsSync(path)),
-  args: ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"],
-});
+const browser = await launch();
 after(async () => {
   await browser.close();
   rmSync(folder, { recursive: true });

@@ -2,14 +2,15 @@
 
 import { execFileSync } from "node:child_process";
 
+export const BINARY = process.env.POLYCARD ?? "target/debug/polycard";
+
 /**
  * What the binary prints.
  * @param {string[]} args
  * @param {string} [input]
  */
 export function polycard(args, input) {
-  const binary = process.env.POLYCARD ?? "target/debug/polycard";
-  return execFileSync(binary, args, { input, stdio: "pipe", encoding: "utf8" });
+  return execFileSync(BINARY, args, { input, stdio: "pipe", encoding: "utf8" });
 }
 
 export const PRODUCT = ["-e", "a*b", "-n", "6"];

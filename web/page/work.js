@@ -1,0 +1,223 @@
+// From a draft to every panel: reading, then compiling, then the player, the fronts and the proof.
+
+import { placed } from "./dom.js";
+import { Library, Refusal } from "./library.js";
+import { SCHEMES } from "./plans.js";
+import { watched } from "./progress.js";
+import { setPanel, showCost, showPlayer, showQuicker, showVerdict } from "./results.js";
+
+/** @import { Editor, Mark } from "./editor.js" */
+/** @import { Plans } from "./plans.js" */
+/** @import { Panel } from "./results.js" */
+/** @import { Draft, Format, Plan, Quicker, Reading, Summary, Verdict } from "./types.js" */
+
+// A long proof or a large front must not hold up a download, so each has a worker of its own.
+const [compiler, planner, prover] = [new Library(), new Library(), new Library()];
+// A worker starts only while the page is idle. After this wait it unpacks as the editor is built.
+// If it cannot start, the first request says so.
+await compiler.start().catch(() => {});
+
+/** @type {Panel[]} */
+const OF_A_PLAN = ["cost", "verdict", "files", "player"];
+
+/**
+ * The reason of a refusal. Anything else, such as the stopping of the work, is thrown again.
+ * @param {unknown} thrown
+ */
+export function reasonOf(thrown) {
+  if (thrown instanceof Refusal) return thrown.reason;
+  throw thrown;
+}
+
+/** @param {unknown} thrown */
+export function unlessStopped(thrown) {
+  if (!(thrown instanceof DOMException && thrown.name === "AbortError")) throw thrown;
+}
+
+export class Work {
+  /** Stops the work on the chosen plan. */
+  #plan = new AbortController();
+  /** Stops the work on the fronts, which goes on when another plan is picked. Unset until it starts. */
+  #fronts = /** @type {AbortController | undefined} */ (undefined);
+  #editor;
+  #plans;
+  /** What the text was last read as. */
+  isCircuit = true;
+  title = "";
+
+  /**
+   * @param {Editor} editor
+   * @param {Plans} plans
+   */
+  constructor(editor, plans) {
+    this.#editor = editor;
+    this.#plans = plans;
+  }
+
+  stop() {
+    this.#plan.abort();
+    this.#plan = new AbortController();
+    this.#fronts?.abort();
+    this.#fronts = undefined;
+  }
+
+  /** No result of an earlier text may pass for one of the new. */
+  outdate() {
+    this.stop();
+    this.title = "";
+    for (const panel of [...OF_A_PLAN, /** @type {const} */ ("plans")]) setPanel(panel, "stale");
+  }
+
+  /**
+   * Fills the panels. The fronts are kept, unless the work was stopped or outdated.
+   * @param {Draft} draft
+   * @param {() => void} onRead
+   */
+  async show(draft, onRead) {
+    this.#plan.abort();
+    const { signal } = (this.#plan = new AbortController());
+    for (const panel of OF_A_PLAN) setPanel(panel, "stale");
+    const marks = await this.#read(draft, signal);
+    onRead();
+    if (!marks) return;
+    const isCompiled = await this.#measure(draft, signal);
+    // A link may name a plan that cannot be had, and then the others are all the more needed.
+    const wantsFronts = this.isCircuit && (isCompiled || draft.plan);
+    if (!wantsFronts) setPanel("plans", "empty");
+    await Promise.all([
+      wantsFronts && !this.#fronts && this.#findFronts(draft),
+      isCompiled && this.#findQuicker(draft, signal),
+      isCompiled && this.#play(draft, signal),
+      isCompiled && this.#verify(draft, marks, signal),
+    ]);
+  }
+
+  /**
+   * @param {Draft} draft
+   * @param {Format} render
+   * @returns {Promise<string>}
+   */
+  render(draft, render) {
+    return watched("Writing", compiler.ask({ draft, task: { render } }, this.#plan.signal));
+  }
+
+  /**
+   * @param {Uint8Array} bytes
+   * @returns {Promise<string>}
+   */
+  open(bytes) {
+    return watched("Opening", compiler.ask({ bytes }, this.#plan.signal));
+  }
+
+  /**
+   * Gives the warnings, or nothing if there is no more to be done.
+   * @param {Draft} draft
+   * @param {AbortSignal} signal
+   */
+  async #read(draft, signal) {
+    /** @type {Mark[]} */
+    let marks = [];
+    if (draft.text.trim()) {
+      try {
+        /** @type {Reading} */
+        const { isCircuit, warnings } = await watched("Reading", compiler.ask({ draft, task: "read" }, signal));
+        this.isCircuit = isCircuit;
+        marks = warnings.map((warning) => ({ ...warning, severity: "warning" }));
+        this.#editor.mark(marks);
+        return marks;
+      } catch (thrown) {
+        marks = [{ ...reasonOf(thrown), severity: "error" }];
+      }
+    }
+    this.isCircuit = true;
+    this.#editor.mark(marks);
+    setPanel("plans", "empty");
+    this.#withoutProtocol(marks.length ? "The cost shows here once the text has no error." : "Type a circuit, or pick an example. Its cost shows here.");
+    return undefined;
+  }
+
+  /** @param {string} reason */
+  #withoutProtocol(reason) {
+    for (const panel of OF_A_PLAN) setPanel(panel, "empty", panel === "cost" ? reason : "");
+  }
+
+  /**
+   * @param {Draft} draft
+   * @param {AbortSignal} signal
+   */
+  async #measure(draft, signal) {
+    try {
+      /** @type {Summary} */
+      const summary = await watched("Compiling", compiler.ask({ draft, task: "measure" }, signal));
+      const { scheme, cards, shuffles } = summary;
+      this.title = summary.title;
+      showCost(summary);
+      this.#plans.choose(draft.plan ?? (scheme ? { scheme, cards, shuffles } : undefined));
+      setPanel("cost", "ready");
+      setPanel("files", "ready");
+      return true;
+    } catch (thrown) {
+      const reason = reasonOf(thrown);
+      if (reason.line) this.#editor.mark([{ ...reason, severity: "error" }]);
+      this.#plans.choose(undefined);
+      this.#withoutProtocol(placed(reason));
+      return false;
+    }
+  }
+
+  /** @param {Draft} chosen */
+  async #findFronts(chosen) {
+    const { signal } = (this.#fronts = new AbortController());
+    const draft = { ...chosen, plan: null };
+    for (const [at, [front]] of SCHEMES.entries()) {
+      const doing = `Finding the plans of ${front}, scheme ${at + 1} of ${SCHEMES.length}`;
+      /** @type {Plan[] | string} */
+      const found = await watched(doing, planner.ask({ draft, task: { front } }, signal)).catch((thrown) => reasonOf(thrown).cause);
+      if (at === 0) this.#plans.clear();
+      this.#plans.add(front, found);
+      setPanel("plans", "ready");
+    }
+  }
+
+  /**
+   * @param {Draft} draft
+   * @param {AbortSignal} signal
+   */
+  async #findQuicker(draft, signal) {
+    /** @type {Quicker | null} */
+    const quicker = await watched("Timing the plans", compiler.ask({ draft, task: "quicker" }, signal)).catch((thrown) => reasonOf(thrown) && null);
+    if (quicker) showQuicker(quicker, () => this.#plans.pick(quicker.plan));
+  }
+
+  /**
+   * @param {Draft} draft
+   * @param {AbortSignal} signal
+   */
+  async #play(draft, signal) {
+    try {
+      showPlayer(await watched("Laying the table", compiler.ask({ draft, task: { render: "html" } }, signal)));
+      setPanel("player", "ready");
+    } catch (thrown) {
+      setPanel("player", "empty", placed(reasonOf(thrown)));
+    }
+  }
+
+  /**
+   * @param {Draft} draft
+   * @param {Mark[]} marks
+   * @param {AbortSignal} signal
+   */
+  async #verify(draft, marks, signal) {
+    try {
+      /** @type {Verdict} */
+      const verdict = await watched("Verifying", prover.ask({ draft, task: "verify" }, signal));
+      if (verdict.fault?.line) this.#editor.mark([...marks, { ...verdict.fault, severity: "error" }]);
+      showVerdict(verdict, this.isCircuit);
+      setPanel("verdict", "ready");
+    } catch (thrown) {
+      const reason = reasonOf(thrown);
+      if (reason.line) this.#editor.mark([...marks, { ...reason, severity: "error" }]);
+      setPanel("verdict", "empty", `Not verified. ${placed(reason)}`);
+    }
+  }
+}

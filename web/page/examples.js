@@ -5,7 +5,7 @@ import { EXAMPLES } from "built:parts";
 import { html } from "./dom.js";
 import { BLANK } from "./link.js";
 
-/** @import { Draft } from "./types.js" */
+/** @import { Worksheet } from "./types.js" */
 
 /** The comment line of an example that shows how to run it. */
 const COMMAND = /^#\s+polycard .*\n/gm;
@@ -14,7 +14,7 @@ const COMMAND = /^#\s+polycard .*\n/gm;
  * An example opens with the options of its command in place of that line. A circuit's comment is
  * put on one line, for the editor to wrap.
  * @param {string} path
- * @returns {Draft}
+ * @returns {Worksheet}
  */
 export function example(path) {
   const [command = ""] = EXAMPLES[path].match(COMMAND) ?? [];

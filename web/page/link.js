@@ -1,10 +1,10 @@
-// A draft in the page's address, after the `#`, which a browser sends to no server.
+// A worksheet in the page's address, after the `#`, which a browser sends to no server.
 
-/** @import { Draft, Scheme } from "./types.js" */
+/** @import { Worksheet, Scheme } from "./types.js" */
 
 export const SWITCHES = /** @type {const} */ (["late", "ordinary", "reveal", "loops"]);
 
-/** @type {Draft} */
+/** @type {Worksheet} */
 export const BLANK = { text: "", modulus: "", late: false, ordinary: false, reveal: false, loops: false, plan: null };
 
 /** Browsers refuse or cut addresses of some megabytes, and mail programs far shorter ones. */
@@ -35,11 +35,11 @@ function decode(text) {
 
 /**
  * Gives nothing if the link would be too long.
- * @param {Draft} draft
+ * @param {Worksheet} worksheet
  */
-export function toFragment(draft) {
-  const { text, modulus, plan } = draft;
-  const options = SWITCHES.filter((name) => draft[name]).map((name) => `&${name}=1`);
+export function toFragment(worksheet) {
+  const { text, modulus, plan } = worksheet;
+  const options = SWITCHES.filter((name) => worksheet[name]).map((name) => `&${name}=1`);
   if (modulus) options.push(`&modulus=${encode(modulus)}`);
   if (plan) options.push(`&plan=${plan.scheme}-${plan.cards}-${plan.shuffles}`);
   const fragment = OPENING + encode(text) + options.join("");
@@ -49,37 +49,37 @@ export function toFragment(draft) {
 /**
  * Whatever is not an option at the end belongs to the text, so nothing of a link is dropped.
  * @param {string} fragment
- * @returns {Draft | undefined}
+ * @returns {Worksheet | undefined}
  */
 export function fromFragment(fragment) {
   if (!fragment.startsWith(OPENING)) return undefined;
-  const draft = { ...BLANK };
+  const worksheet = { ...BLANK };
   let rest = fragment.slice(OPENING.length);
   for (let option; (option = LAST_OPTION.exec(rest)); rest = rest.slice(0, option.index)) {
     const [, name, modulus, scheme, cards, shuffles] = option;
-    if (name) Object.assign(draft, { [name]: true });
-    else if (scheme) draft.plan = { scheme: /** @type {Scheme} */ (scheme), cards: +cards, shuffles: +shuffles };
-    else draft.modulus = decode(modulus);
+    if (name) Object.assign(worksheet, { [name]: true });
+    else if (scheme) worksheet.plan = { scheme: /** @type {Scheme} */ (scheme), cards: +cards, shuffles: +shuffles };
+    else worksheet.modulus = decode(modulus);
   }
-  return { ...draft, text: decode(rest) };
+  return { ...worksheet, text: decode(rest) };
 }
 
 /**
- * Keeps a draft in the tab's history, so that reloading or going back brings it again.
- * @param {Draft} draft
+ * Keeps a worksheet in the tab's history, so that reloading or going back brings it again.
+ * @param {Worksheet} worksheet
  * @param {boolean} isNew Whether it replaces another text, to which Back should lead.
  */
-export function remember(draft, isNew) {
-  const address = location.href.split("#")[0] + (toFragment(draft) ?? "");
+export function remember(worksheet, isNew) {
+  const address = location.href.split("#")[0] + (toFragment(worksheet) ?? "");
   try {
-    history[isNew ? "pushState" : "replaceState"](draft, "", address);
+    history[isNew ? "pushState" : "replaceState"](worksheet, "", address);
     return true;
   } catch {
     return false;
   }
 }
 
-/** @returns {Draft | undefined} */
+/** @returns {Worksheet | undefined} */
 export function recall() {
   return history.state ?? fromFragment(location.hash);
 }

@@ -1,4 +1,4 @@
-// Joins the controls to the draft, and the draft to the work on it.
+// Joins the controls to the worksheet, and the worksheet to the work on it.
 
 import { byId, field, placed } from "./dom.js";
 import { Editor } from "./editor.js";
@@ -10,47 +10,47 @@ import { setPanel } from "./results.js";
 import { reasonOf, unlessStopped, Work } from "./work.js";
 
 /** @import { Panel } from "./results.js" */
-/** @import { Draft, Format } from "./types.js" */
+/** @import { Worksheet, Format } from "./types.js" */
 
 /** The pause in typing after which the text is read. */
 const PAUSE_MS = 300;
 
 const FIRST_EXAMPLE = "class-vote.poly";
 
-let draft = BLANK;
+let worksheet = BLANK;
 let pause = 0;
 /** Whether reloading the page would bring the text back. */
 let isKept = true;
 
 const editor = new Editor(() => change({ text: editor.text }, PAUSE_MS));
 const plans = new Plans((plan) => {
-  draft = { ...draft, plan };
+  worksheet = { ...worksheet, plan };
   start();
 });
 const work = new Work(editor, plans);
 
 function start() {
   clearTimeout(pause);
-  isKept = remember(draft, false);
-  field("example").value = pathOfExample(draft.text) ?? "";
+  isKept = remember(worksheet, false);
+  field("example").value = pathOfExample(worksheet.text) ?? "";
   byId("stopped").hidden = true;
   for (const notice of ["file-notice", "text-notice"]) byId(notice).textContent = "";
-  work.show(draft, () => (byId("options").hidden = !work.isCircuit)).catch(unlessStopped);
+  work.show(worksheet, () => (byId("options").hidden = !work.isCircuit)).catch(unlessStopped);
 }
 
 /**
  * A change of the text or of an option gives other plans, so the compiler picks anew.
- * @param {Partial<Draft>} changes
+ * @param {Partial<Worksheet>} changes
  */
 function change(changes, wait = 0) {
-  draft = { ...draft, plan: null, ...changes };
+  worksheet = { ...worksheet, plan: null, ...changes };
   isKept = false;
   work.outdate();
   clearTimeout(pause);
   pause = setTimeout(start, wait);
 }
 
-/** @param {Draft} whole */
+/** @param {Worksheet} whole */
 function load(whole) {
   editor.text = whole.text;
   field("modulus").value = whole.modulus;
@@ -61,10 +61,10 @@ function load(whole) {
 
 /**
  * Loads another text, and leaves this one in the tab's history.
- * @param {Draft} whole
+ * @param {Worksheet} whole
  */
 function replace(whole) {
-  remember(draft, false);
+  remember(worksheet, false);
   remember(whole, true);
   load(whole);
 }
@@ -81,7 +81,7 @@ function attempt(notice, action) {
 }
 
 async function copyLink() {
-  const fragment = toFragment(draft);
+  const fragment = toFragment(worksheet);
   const link = location.href.split("#")[0] + fragment;
   const copied = await navigator.clipboard?.writeText(fragment ? link : "").then(() => true, () => false);
   const words = copied ? "The link is copied." : "The link is in the address bar. Copy it from there.";
@@ -105,16 +105,16 @@ byId("file").onchange = () =>
     work.stop();
     replace({ ...BLANK, text: await work.open(new Uint8Array(await file.arrayBuffer())) });
   });
-byId("save").onclick = () => save(work.title, work.isCircuit ? ".poly" : ".cards", draft.text);
+byId("save").onclick = () => save(work.title, work.isCircuit ? ".poly" : ".cards", worksheet.text);
 byId("share").onclick = copyLink;
 
 for (const name of SWITCHES) byId(name).onchange = () => change({ [name]: field(name).checked });
 byId("modulus").oninput = () => change({ modulus: field("modulus").value }, PAUSE_MS);
 
 for (const [format, ending] of /** @type {[Format, string][]} */ (Object.entries(ENDINGS))) {
-  byId(`save-${format}`).onclick = () => attempt("file-notice", async () => save(work.title, ending, await work.render(draft, format)));
+  byId(`save-${format}`).onclick = () => attempt("file-notice", async () => save(work.title, ending, await work.render(worksheet, format)));
 }
-byId("print").onclick = () => attempt("file-notice", async () => print(await work.render(draft, "html")));
+byId("print").onclick = () => attempt("file-notice", async () => print(await work.render(worksheet, "html")));
 byId("enlarge").hidden = !document.fullscreenEnabled;
 byId("enlarge").onclick = () => byId("stage").requestFullscreen().then(() => byId("stage").querySelector("iframe")?.focus());
 
@@ -128,7 +128,7 @@ byId("resume").onclick = start;
 
 addEventListener("popstate", () => load(recall() ?? example(FIRST_EXAMPLE)));
 addEventListener("beforeunload", (event) => {
-  if (!isKept && !remember(draft, false)) event.preventDefault();
+  if (!isKept && !remember(worksheet, false)) event.preventDefault();
 });
 
 load(recall() ?? example(FIRST_EXAMPLE));

@@ -6,7 +6,7 @@ import { byId, counted, html, placed } from "./dom.js";
 /** @typedef {"cost" | "plans" | "verdict" | "files" | "player"} Panel */
 
 /**
- * A panel that is `stale` still shows the results of an earlier draft, dimmed and out of reach. One
+ * A panel that is `stale` still shows the results of an earlier worksheet, dimmed and out of reach. One
  * that is `empty` shows only its reason, and with none is hidden.
  * @param {Panel} id
  * @param {"ready" | "stale" | "empty"} state

@@ -6,7 +6,7 @@
 
 /**
  * All that the user has typed and chosen. With no plan, the compiler picks one.
- * @typedef {object} Draft
+ * @typedef {object} Worksheet
  * @property {string} text
  * @property {string} modulus
  * @property {boolean} late
@@ -17,7 +17,7 @@
  */
 
 /** @typedef {"read" | "measure" | "quicker" | "verify" | { front: Scheme } | { render: Format }} Task */
-/** @typedef {{ draft: Draft, task: Task } | { bytes: Uint8Array }} Request */
+/** @typedef {{ worksheet: Worksheet, task: Task } | { bytes: Uint8Array }} Request */
 
 /**
  * An error, a warning or a fault. Lines and columns count characters from 1.

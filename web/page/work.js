@@ -1,4 +1,4 @@
-// From a draft to every panel: reading, then compiling, then the player, the fronts and the proof.
+// From a worksheet to every panel: reading, then compiling, then the player, the fronts and the proof.
 
 import { placed } from "./dom.js";
 import { Library, Refusal } from "./library.js";
@@ -9,7 +9,7 @@ import { setPanel, showCost, showPlayer, showQuicker, showVerdict } from "./resu
 /** @import { Editor, Mark } from "./editor.js" */
 /** @import { Plans } from "./plans.js" */
 /** @import { Panel } from "./results.js" */
-/** @import { Draft, Format, Plan, Quicker, Reading, Summary, Verdict } from "./types.js" */
+/** @import { Worksheet, Format, Plan, Quicker, Reading, Summary, Verdict } from "./types.js" */
 
 // A long proof or a large front must not hold up a download, so each has a worker of its own.
 const [compiler, planner, prover] = [new Library(), new Library(), new Library()];
@@ -70,35 +70,35 @@ export class Work {
 
   /**
    * Fills the panels. The fronts are kept, unless the work was stopped or outdated.
-   * @param {Draft} draft
+   * @param {Worksheet} worksheet
    * @param {() => void} onRead
    */
-  async show(draft, onRead) {
+  async show(worksheet, onRead) {
     this.#plan.abort();
     const { signal } = (this.#plan = new AbortController());
     for (const panel of OF_A_PLAN) setPanel(panel, "stale");
-    const marks = await this.#read(draft, signal);
+    const marks = await this.#read(worksheet, signal);
     onRead();
     if (!marks) return;
-    const isCompiled = await this.#measure(draft, signal);
+    const isCompiled = await this.#measure(worksheet, signal);
     // A link may name a plan that cannot be had, and then the others are all the more needed.
-    const wantsFronts = this.isCircuit && (isCompiled || draft.plan);
+    const wantsFronts = this.isCircuit && (isCompiled || worksheet.plan);
     if (!wantsFronts) setPanel("plans", "empty");
     await Promise.all([
-      wantsFronts && !this.#fronts && this.#findFronts(draft),
-      isCompiled && this.#findQuicker(draft, signal),
-      isCompiled && this.#play(draft, signal),
-      isCompiled && this.#verify(draft, marks, signal),
+      wantsFronts && !this.#fronts && this.#findFronts(worksheet),
+      isCompiled && this.#findQuicker(worksheet, signal),
+      isCompiled && this.#play(worksheet, signal),
+      isCompiled && this.#verify(worksheet, marks, signal),
     ]);
   }
 
   /**
-   * @param {Draft} draft
+   * @param {Worksheet} worksheet
    * @param {Format} render
    * @returns {Promise<string>}
    */
-  render(draft, render) {
-    return watched("Writing", compiler.ask({ draft, task: { render } }, this.#plan.signal));
+  render(worksheet, render) {
+    return watched("Writing", compiler.ask({ worksheet, task: { render } }, this.#plan.signal));
   }
 
   /**
@@ -111,16 +111,16 @@ export class Work {
 
   /**
    * Gives the warnings, or nothing if there is no more to be done.
-   * @param {Draft} draft
+   * @param {Worksheet} worksheet
    * @param {AbortSignal} signal
    */
-  async #read(draft, signal) {
+  async #read(worksheet, signal) {
     /** @type {Mark[]} */
     let marks = [];
-    if (draft.text.trim()) {
+    if (worksheet.text.trim()) {
       try {
         /** @type {Reading} */
-        const { isCircuit, warnings } = await watched("Reading", compiler.ask({ draft, task: "read" }, signal));
+        const { isCircuit, warnings } = await watched("Reading", compiler.ask({ worksheet, task: "read" }, signal));
         this.isCircuit = isCircuit;
         marks = warnings.map((warning) => ({ ...warning, severity: "warning" }));
         this.#editor.mark(marks);
@@ -142,17 +142,17 @@ export class Work {
   }
 
   /**
-   * @param {Draft} draft
+   * @param {Worksheet} worksheet
    * @param {AbortSignal} signal
    */
-  async #measure(draft, signal) {
+  async #measure(worksheet, signal) {
     try {
       /** @type {Summary} */
-      const summary = await watched("Compiling", compiler.ask({ draft, task: "measure" }, signal));
+      const summary = await watched("Compiling", compiler.ask({ worksheet, task: "measure" }, signal));
       const { scheme, cards, shuffles } = summary;
       this.title = summary.title;
       showCost(summary);
-      this.#plans.choose(draft.plan ?? (scheme ? { scheme, cards, shuffles } : undefined));
+      this.#plans.choose(worksheet.plan ?? (scheme ? { scheme, cards, shuffles } : undefined));
       setPanel("cost", "ready");
       setPanel("files", "ready");
       return true;
@@ -165,14 +165,14 @@ export class Work {
     }
   }
 
-  /** @param {Draft} chosen */
+  /** @param {Worksheet} chosen */
   async #findFronts(chosen) {
     const { signal } = (this.#fronts = new AbortController());
-    const draft = { ...chosen, plan: null };
+    const worksheet = { ...chosen, plan: null };
     for (const [at, [front]] of SCHEMES.entries()) {
       const doing = `Finding the plans of ${front}, scheme ${at + 1} of ${SCHEMES.length}`;
       /** @type {Plan[] | string} */
-      const found = await watched(doing, planner.ask({ draft, task: { front } }, signal)).catch((thrown) => reasonOf(thrown).cause);
+      const found = await watched(doing, planner.ask({ worksheet, task: { front } }, signal)).catch((thrown) => reasonOf(thrown).cause);
       if (at === 0) this.#plans.clear();
       this.#plans.add(front, found);
       setPanel("plans", "ready");
@@ -180,22 +180,22 @@ export class Work {
   }
 
   /**
-   * @param {Draft} draft
+   * @param {Worksheet} worksheet
    * @param {AbortSignal} signal
    */
-  async #findQuicker(draft, signal) {
+  async #findQuicker(worksheet, signal) {
     /** @type {Quicker | null} */
-    const quicker = await watched("Timing the plans", compiler.ask({ draft, task: "quicker" }, signal)).catch((thrown) => reasonOf(thrown) && null);
+    const quicker = await watched("Timing the plans", compiler.ask({ worksheet, task: "quicker" }, signal)).catch((thrown) => reasonOf(thrown) && null);
     if (quicker) showQuicker(quicker, () => this.#plans.pick(quicker.plan));
   }
 
   /**
-   * @param {Draft} draft
+   * @param {Worksheet} worksheet
    * @param {AbortSignal} signal
    */
-  async #play(draft, signal) {
+  async #play(worksheet, signal) {
     try {
-      showPlayer(await watched("Laying the table", compiler.ask({ draft, task: { render: "html" } }, signal)));
+      showPlayer(await watched("Laying the table", compiler.ask({ worksheet, task: { render: "html" } }, signal)));
       setPanel("player", "ready");
     } catch (thrown) {
       setPanel("player", "empty", placed(reasonOf(thrown)));
@@ -203,14 +203,14 @@ export class Work {
   }
 
   /**
-   * @param {Draft} draft
+   * @param {Worksheet} worksheet
    * @param {Mark[]} marks
    * @param {AbortSignal} signal
    */
-  async #verify(draft, marks, signal) {
+  async #verify(worksheet, marks, signal) {
     try {
       /** @type {Verdict} */
-      const verdict = await watched("Verifying", prover.ask({ draft, task: "verify" }, signal));
+      const verdict = await watched("Verifying", prover.ask({ worksheet, task: "verify" }, signal));
       if (verdict.fault?.line) this.#editor.mark([...marks, { ...verdict.fault, severity: "error" }]);
       showVerdict(verdict, this.isCircuit);
       setPanel("verdict", "ready");

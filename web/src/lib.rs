@@ -34,11 +34,11 @@ fn start() {
 /// Answers a request with `{"value": …}` or `{"error": …}`.
 #[wasm_bindgen]
 pub fn answer(request: &str) -> String {
-    let Request { draft, task } = serde_json::from_str(request).expect("the page wrote it");
+    let Request { worksheet, task } = serde_json::from_str(request).expect("the page wrote it");
     outcome(LAST.with_borrow_mut(|last| {
-        let work = match last.take().filter(|work| work.draft == draft) {
+        let work = match last.take().filter(|work| work.worksheet == worksheet) {
             Some(work) => work,
-            None => Work::read(draft)?,
+            None => Work::read(worksheet)?,
         };
         last.insert(work).perform(task)
     }))

@@ -5,13 +5,13 @@ use serde::Deserialize;
 
 #[derive(Deserialize)]
 pub struct Request {
-    pub draft: Draft,
+    pub worksheet: Worksheet,
     pub task: Task,
 }
 
 /// All that the user has typed and chosen.
 #[derive(Deserialize, PartialEq)]
-pub struct Draft {
+pub struct Worksheet {
     pub text: String,
     /// As typed. If it is blank, the text's own serves.
     modulus: String,
@@ -61,7 +61,7 @@ enum FormatName {
     Cards,
 }
 
-impl Draft {
+impl Worksheet {
     pub fn modulus(&self) -> Result<Option<Modulus>> {
         Some(self.modulus.trim()).filter(|typed| !typed.is_empty()).map(str::parse).transpose()
     }

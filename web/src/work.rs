@@ -1,4 +1,4 @@
-//! A draft that has been read, and the tasks on it.
+//! A worksheet that has been read, and the tasks on it.
 
 use std::cell::OnceCell;
 
@@ -6,10 +6,10 @@ use polycard::{Circuit, Compiled, Format, Protocol, Result, compile, front, veri
 use serde_json::{Value, json};
 
 use crate::reply;
-use crate::request::{Draft, Task};
+use crate::request::{Task, Worksheet};
 
 pub struct Work {
-    pub draft: Draft,
+    pub worksheet: Worksheet,
     source: Source,
     warnings: Vec<String>,
     compiled: OnceCell<Result<Compiled>>,
@@ -21,14 +21,14 @@ enum Source {
 }
 
 impl Work {
-    pub fn read(draft: Draft) -> Result<Self> {
-        let (source, warnings) = if Protocol::recognises(&draft.text) {
-            (Source::File(Protocol::parse(&draft.text)?.into()), Vec::new())
+    pub fn read(worksheet: Worksheet) -> Result<Self> {
+        let (source, warnings) = if Protocol::recognises(&worksheet.text) {
+            (Source::File(Protocol::parse(&worksheet.text)?.into()), Vec::new())
         } else {
-            let reading = Circuit::read(draft.text.as_bytes(), draft.modulus()?)?;
+            let reading = Circuit::read(worksheet.text.as_bytes(), worksheet.modulus()?)?;
             (Source::Circuit(reading.circuit.into()), reading.warnings)
         };
-        Ok(Self { draft, source, warnings, compiled: OnceCell::new() })
+        Ok(Self { worksheet, source, warnings, compiled: OnceCell::new() })
     }
 
     pub fn perform(&self, task: Task) -> Result<Value> {
@@ -43,7 +43,7 @@ impl Work {
             }
             (Task::Measure, Source::File(file)) => reply::summary(file, &file.measure()?, None),
             (Task::Front(scheme), Source::Circuit(circuit)) => {
-                let mut options = self.draft.options();
+                let mut options = self.worksheet.options();
                 options.scheme = Some(scheme);
                 front(circuit, &options)?.into_iter().map(reply::plan).collect()
             }
@@ -64,7 +64,7 @@ impl Work {
     }
 
     fn compiled(&self, circuit: &Circuit) -> Result<&Compiled> {
-        let compiled = self.compiled.get_or_init(|| compile(circuit, &self.draft.options()));
+        let compiled = self.compiled.get_or_init(|| compile(circuit, &self.worksheet.options()));
         compiled.as_ref().map_err(Clone::clone)
     }
 

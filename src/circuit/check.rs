@@ -110,9 +110,14 @@ impl Circuit {
             ));
         }
         let outside = ranging.outside(id, Bounds { low: 0, high })?;
+        let other_way = match self.node(id) {
+            Node::Piecewise(Piecewise::Max(..)) => ", or use argmax to tell which is the largest",
+            Node::Piecewise(Piecewise::Min(..)) => ", or use argmin to tell which is the smallest",
+            _ => "",
+        };
         Some(format!(
             "the output {name} {outside}, but {names} names only the values 0 to {high}; give each \
-             value a name, from 0 up"
+             value a name, from 0 up{other_way}"
         ))
     }
 

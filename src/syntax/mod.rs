@@ -209,6 +209,12 @@ impl<'t> Document<'t> {
     fn no_modulus(&self) -> Error {
         let subject = self.origin.file.as_deref().unwrap_or("the circuit");
         let name = self.program.inputs.first().map_or("a", String::as_str);
+        if self.program.inputs.iter().any(|input| input == "in") {
+            let advice = language::advice::ON_SETS;
+            return Error::input(format!(
+                "{subject} states no modulus, and has `in` among its inputs. {advice}"
+            ));
+        }
         Error::input(format!(
             "{subject} states no modulus; give one, as in `-n 6` or a line `modulus 6`, or for whole \
              numbers give each input a range, as in `input {name} in 0..9`"

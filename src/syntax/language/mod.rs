@@ -1,5 +1,6 @@
 //! polycard's own language. The other formats that hold polynomials borrow its parser.
 
+pub(super) mod advice;
 mod ambiguity;
 mod definition;
 mod expression;
@@ -30,6 +31,7 @@ use scope::{Scope, Symbol};
 
 pub(super) fn read(text: &str) -> Parsed<Program> {
     read_with(text, &|_| false, |parser| parser.statements())
+        .map_err(|fault| advice::with_advice(fault, text))
 }
 
 /// A text that is one expression and nothing more. The program's only output is its value.

@@ -11,7 +11,7 @@ use crate::syntax::is_digits;
 use crate::syntax::numeral::{NotWhole, Numeral};
 use crate::syntax::program::Op;
 
-const KEYWORDS: [&str; 3] = ["modulus", "input", "output"];
+pub(super) const KEYWORDS: [&str; 3] = ["modulus", "input", "output"];
 
 /// Mathematica writes its functions as we write indexed names.
 const WOLFRAM_CALLS: [&str; 9] =

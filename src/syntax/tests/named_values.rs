@@ -133,6 +133,42 @@ fn a_function_that_the_modulus_changes_gets_a_warning() {
 }
 
 #[test]
+fn an_election_that_would_name_the_wrong_winner_gets_a_warning() {
+    let warnings = |voters: u32, order: &str| {
+        let text = format!(
+            "input v1..v{voters} in {{Ann, Ben, Cat}}
+             a = count(Ann, v1..v3); b = count(Ben, v1..v3); c = count(Cat, v1..v3)
+             reveal winner in {{Ann, Ben, Cat}} = argmax({order}); output a, b, c"
+        );
+        Circuit::read(text.as_bytes(), None).unwrap().warnings.join("\n")
+    };
+    assert_eq!(warnings(3, "a, b, c"), "");
+    assert_eq!(warnings(3, "a, b + c"), "");
+    assert!(warnings(3, "b, a, c").contains("count of Ben is picked, the answer is called Ann"));
+    assert!(
+        warnings(3, "a, count(Cat, v1..v3)").contains("Cat is picked, the answer is called Ben")
+    );
+    assert!(
+        warnings(5, "a, b, c").starts_with("line 1, column 7: no answer depends on `v4`, `v5`")
+    );
+}
+
+#[test]
+fn first_attempts_at_an_election_get_advice() {
+    for (text, advice) in [
+        ("Input v1..v3 in {Ann, Ben}", "write it as `input`"),
+        ("input v1..v3 in {Ann, Ben}\nReveal w = count(Ann, v1..v3)", "write it as `reveal`"),
+        ("input v1..v3 in Ann, Ben\nreveal w = count(Ann, v1..v3)", "go in braces"),
+        ("input votes in Mary Ann, Tom, Li Wei", "go in braces"),
+        ("input v1..v3 in {Ann, Ben}", "as in `reveal answer = v1`"),
+        ("input a, b in 0..5; reveal w in {Ann, Ben} = max(a, b)", "use argmax"),
+    ] {
+        let refusal = Circuit::parse(text, None).unwrap_err().to_string();
+        assert!(refusal.contains(advice), "{text}: {refusal}");
+    }
+}
+
+#[test]
 fn no_new_word_is_reserved() {
     assert_values(&[
         ("input count, a; count(a + 1)", &[18]),

@@ -175,7 +175,15 @@ impl Scope<'_> {
             }
         }
         if chosen.is_empty() {
-            return Err(Fault::new(0, "there is no polynomial here; write one, such as a*b + c"));
+            let cause = match self.declared.first() {
+                None => "there is no polynomial here; write one, such as a*b + c".to_owned(),
+                Some(&(input, _)) => format!(
+                    "there are inputs, but no polynomial or other formula; say what to work out, \
+                     as in `reveal answer = {}`",
+                    self.name(input)
+                ),
+            };
+            return Err(Fault::new(0, cause));
         }
         let bare = chosen.iter().filter(|candidate| candidate.name.is_none()).count();
         let mut bare_names = self.bare_names(bare).into_iter();

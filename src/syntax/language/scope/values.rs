@@ -11,7 +11,7 @@ use super::{Scope, Symbol};
 use crate::syntax::fault::{Fault, Parsed};
 use crate::syntax::operator::Operator;
 use crate::syntax::program::{Op, Program, pop};
-use crate::text::quote;
+use crate::text::{list_names, quote};
 use crate::words::ValueNames;
 
 /// A position among the different sets of a text.
@@ -39,6 +39,19 @@ struct Belonging {
     sets: SetMask,
     /// The hiding name that it may be, with its place.
     hider: Option<(Symbol, u32)>,
+    lineage: Lineage,
+}
+
+/// How a value comes from a name, on the way to the winner of a vote.
+#[derive(Clone, Copy, Default)]
+enum Lineage {
+    #[default]
+    Other,
+    Name(Symbol),
+    /// How many values are this name.
+    Count(Symbol),
+    /// An `argmax` or an `argmin`, by its number among those of the text.
+    Position(usize),
 }
 
 impl Sets {
@@ -63,7 +76,7 @@ impl Sets {
     }
 
     fn belonging(&self, set: Option<&SetId>) -> Belonging {
-        Belonging { sets: set.map_or(0, |set| self.agreeing[set.0]), hider: None }
+        Belonging { sets: set.map_or(0, |set| self.agreeing[set.0]), ..Belonging::default() }
     }
 }
 
@@ -132,7 +145,10 @@ impl Scope<'_> {
             let at = self.record(symbol).first_use.unwrap_or_default();
             return Err(self.fault(symbol, at as usize, &cause));
         }
-        self.check_sets(program)?;
+        for Fault { at, cause, .. } in self.check_sets(program)? {
+            program.warn(at, || cause);
+        }
+        self.warn_of_unread_choices(program);
         self.free.retain(|symbol| !constants.contains_key(symbol));
         for (op, _) in &mut program.code {
             if let Op::Input(symbol) = *op {
@@ -151,7 +167,8 @@ impl Scope<'_> {
     }
 
     /// Follows the code, and holds together the values that are compared or stand for each other.
-    fn check_sets(&self, program: &Program) -> Parsed<()> {
+    /// Gives the warnings.
+    fn check_sets(&self, program: &Program) -> Parsed<Vec<Fault>> {
         let sets = &self.sets;
         let definitions = self.candidates.iter().filter_map(|it| Some((it.store, it.name?)));
         let definitions: FxHashMap<u32, Symbol> = definitions.collect();
@@ -159,6 +176,7 @@ impl Scope<'_> {
         let outputs: FxHashMap<u32, &SetId> =
             outputs.filter_map(|it| Some((it.store, sets.outputs.get(&it.name?)?))).collect();
         let (mut stack, mut stored): (Vec<Belonging>, Vec<Belonging>) = Default::default();
+        let (mut positions, mut warnings) = (Vec::<(u32, Vec<Lineage>)>::new(), Vec::new());
         for &(op, at) in &program.code {
             let hiding = |symbol: Option<Symbol>, own: Belonging| {
                 let hider = symbol.filter(|&symbol| sets.has(self.name(symbol)));
@@ -171,7 +189,11 @@ impl Scope<'_> {
                     let symbol = Symbol(symbol);
                     stack.push(match self.record(symbol).declared {
                         true => hiding(Some(symbol), sets.belonging(sets.inputs.get(&symbol))),
-                        false => Belonging { sets: sets.having(self.name(symbol)), hider: None },
+                        false => Belonging {
+                            sets: sets.having(self.name(symbol)),
+                            hider: None,
+                            lineage: Lineage::Name(symbol),
+                        },
                     });
                     continue;
                 }
@@ -183,6 +205,10 @@ impl Scope<'_> {
                     let (value, set) = (pop(&mut stack), outputs.get(&(stored.len() as u32)));
                     let named = sets.belonging(set.copied());
                     self.join(value, named, at)?;
+                    if let (Some(set), Lineage::Position(number)) = (set, value.lineage) {
+                        let (at, arguments) = &positions[number];
+                        warnings.extend(self.misordered(arguments, &sets.all[set.0], *at));
+                    }
                     stored.push(if set.is_some() { named } else { value });
                     continue;
                 }
@@ -197,12 +223,51 @@ impl Scope<'_> {
                 Op::Apply(_) | Op::Quotient => (0, false, 2),
                 Op::Position(_, values) => (0, false, values),
             };
+            let operands =
+                stack[stack.len() - (held + others) as usize..].iter().map(|it| it.lineage);
+            let lineage = match (op, operands.clone().next()) {
+                (Op::Count(_), Some(Lineage::Name(name))) => Lineage::Count(name),
+                (Op::Position(..), _) => {
+                    positions.push((at, operands.collect()));
+                    Lineage::Position(positions.len() - 1)
+                }
+                _ => Lineage::Other,
+            };
             let mut held = stack.split_off(stack.len() - held as usize).into_iter();
             let joined = held.try_fold(Belonging::default(), |a, b| self.join(a, b, at))?;
             stack.truncate(stack.len() - others as usize);
-            stack.push(if is_one_of_them { joined } else { Belonging::default() });
+            stack.push(if is_one_of_them {
+                joined
+            } else {
+                Belonging { lineage, ..Belonging::default() }
+            });
         }
-        Ok(())
+        Ok(warnings)
+    }
+
+    /// A position is named by the output's set, so counts in another order name the wrong winner.
+    fn misordered(&self, arguments: &[Lineage], set: &ValueNames, at: u32) -> Option<Fault> {
+        let (counted, shown) = arguments.iter().zip(set.all()).find_map(|(argument, shown)| {
+            let &Lineage::Count(counted) = argument else { return None };
+            let counted = self.name(counted);
+            (counted != shown && set.value(counted).is_some()).then_some((counted, shown))
+        })?;
+        let cause = format!(
+            "where the count of {counted} is picked, the answer is called {shown}; put the counts in \
+             the order of {set}"
+        );
+        Some(Fault::new(at as usize, cause))
+    }
+
+    /// A group that has grown in `input` alone would have votes that nobody counts.
+    fn warn_of_unread_choices(&self, program: &mut Program) {
+        let is_unread = |&&(input, _): &&(Symbol, u32)| {
+            self.sets.inputs.contains_key(&input) && !self.record(input).used
+        };
+        if let Some(&(_, at)) = self.declared.iter().find(is_unread) {
+            let names = self.declared.iter().filter(is_unread).map(|input| self.name(input.0));
+            program.warn(at as usize, || format!("no answer depends on {}", list_names(names)));
+        }
     }
 
     /// What is known of a value that may be either of two, unless they do not go together.
@@ -227,6 +292,6 @@ impl Scope<'_> {
             );
             return Err(Fault::new(at as usize, cause));
         }
-        Ok(Belonging { sets, hider: a.hider.or(b.hider) })
+        Ok(Belonging { sets, hider: a.hider.or(b.hider), lineage: Lineage::Other })
     }
 }

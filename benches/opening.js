@@ -24,7 +24,9 @@ async function opening(address, wait) {
   const page = await browser.newPage({ offline: true });
   await setTimeout(wait);
   await page.goto(address, { waitUntil: "commit" });
-  const shown = await page.waitForFunction(() => document.getElementById("cards")?.textContent === "12 cards" && performance.now());
+  const shown = await page.waitForFunction(
+    () => document.getElementById("cards")?.textContent === "12 cards" && performance.now(),
+  );
   const time = Math.round(Number(await shown.jsonValue()));
   await browser.close();
   return time;
@@ -41,6 +43,8 @@ for (const [state, wait] of Object.entries(WAITS_MS)) {
   }
   const [own, yardstick] = [page, empty].map((times) => times.sort((a, b) => a - b)[RUNS >> 1]);
   const ratio = (own / yardstick).toFixed(1);
-  console.log(`browser ${state}: class vote ${own} ms (${page[0]} to ${page.at(-1)}), empty page ${yardstick} ms, ratio ${ratio}`);
+  console.log(
+    `browser ${state}: class vote ${own} ms (${page[0]} to ${page.at(-1)}), empty page ${yardstick} ms, ratio ${ratio}`,
+  );
 }
 rmSync(folder, { recursive: true });

@@ -35,7 +35,10 @@ async function bundle(entry, parts) {
         setup(plugin) {
           plugin.onResolve({ filter: /^built:library$/ }, () => ({ path: resolve(OUT, "library.js") }));
           plugin.onResolve({ filter: /^built:parts$/ }, ({ path }) => ({ path, namespace: "parts" }));
-          plugin.onLoad({ filter: /./, namespace: "parts" }, () => ({ contents: JSON.stringify(parts), loader: "json" }));
+          plugin.onLoad({ filter: /./, namespace: "parts" }, () => ({
+            contents: JSON.stringify(parts),
+            loader: "json",
+          }));
         },
       },
     ],
@@ -44,7 +47,9 @@ async function bundle(entry, parts) {
 }
 
 function examples() {
-  const paths = readdirSync("circuits", { recursive: true, encoding: "utf8" }).filter((path) => /\.(poly|cards)$/.test(path));
+  const paths = readdirSync("circuits", { recursive: true, encoding: "utf8" }).filter((path) =>
+    /\.(poly|cards)$/.test(path),
+  );
   return Object.fromEntries(paths.sort().map((path) => [path, read(join("circuits", path))]));
 }
 
@@ -54,11 +59,15 @@ function examples() {
  */
 function crates() {
   const cargo = (/** @type {string} */ words) =>
-    execFileSync("cargo", [...words.split(" "), "--locked", "--manifest-path=web/Cargo.toml"], { encoding: "utf8", maxBuffer: 1 << 26 });
+    execFileSync("cargo", [...words.split(" "), "--locked", "--manifest-path=web/Cargo.toml"], {
+      encoding: "utf8",
+      maxBuffer: 1 << 26,
+    });
   const used = cargo("tree --target=wasm32-unknown-unknown --edges=normal,no-proc-macro --prefix=none");
   /** @type {{ packages: { name: string, version: string, manifest_path: string }[] }} */
   const { packages } = JSON.parse(cargo("metadata --format-version=1"));
-  const isUsed = (/** @type {(typeof packages)[0]} */ { name, version }) => `\n${used}`.includes(`\n${name} v${version}`);
+  const isUsed = (/** @type {(typeof packages)[0]} */ { name, version }) =>
+    `\n${used}`.includes(`\n${name} v${version}`);
   return packages.filter(isUsed).map((crate) => [crate.name, dirname(crate.manifest_path)]);
 }
 
@@ -72,7 +81,9 @@ function licences(inputs) {
   /** @type {Map<string, Set<string>>} */
   const holders = new Map();
   for (const [name, folder] of [...crates(), ...modules]) {
-    const files = readdirSync(folder, { withFileTypes: true }).filter((file) => file.isFile() && /^(licen[cs]e|copying)/i.test(file.name));
+    const files = readdirSync(folder, { withFileTypes: true }).filter(
+      (file) => file.isFile() && /^(licen[cs]e|copying)/i.test(file.name),
+    );
     const hasMit = files.some((file) => /mit/i.test(file.name));
     // Where there is a choice, the page takes the MIT licence.
     for (const file of files.filter((file) => !hasMit || !/apache/i.test(file.name))) {

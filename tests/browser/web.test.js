@@ -17,7 +17,8 @@ reveal winner in {Ann, Ben, Cat} = argmax(count(Ann, v1..v3), count(Ben, v1..v3)
 const PRODUCT = "modulus 6\nf = a*b + c";
 
 /** It compiles for far longer than any test waits. */
-const SLOW = "modulus 2^61-1\n" + Array.from({ length: 3000 }, (_, at) => `f${at} = (a${at} + b)^${at + 99}*c`).join("\n");
+const SLOW =
+  "modulus 2^61-1\n" + Array.from({ length: 3000 }, (_, at) => `f${at} = (a${at} + b)^${at + 99}*c`).join("\n");
 
 const browser = await launch();
 after(() => browser.close());
@@ -33,13 +34,22 @@ const linkTo = (text) => `${WEB_PAGE}#circuit=${encodeURIComponent(text)}`;
  */
 function webTest(name, { address = WEB_PAGE, width = 1280, height = 800 }, body) {
   test(name, { timeout: 300_000 }, async () => {
-    const context = await browser.newContext({ offline: true, viewport: { width, height }, reducedMotion: "reduce", hasTouch: width < 600 });
+    const context = await browser.newContext({
+      offline: true,
+      viewport: { width, height },
+      reducedMotion: "reduce",
+      hasTouch: width < 600,
+    });
     context.setDefaultTimeout(60_000);
     /** @type {string[]} */
     const events = [];
     context.on("weberror", (error) => events.push(error.error().message));
     context.on("dialog", (dialog) => (events.push(dialog.message()), dialog.dismiss()));
-    context.on("request", (request) => request.url().startsWith(WEB_PAGE) || request.url().startsWith("blob:") || events.push(request.url()));
+    context.on(
+      "request",
+      (request) =>
+        request.url().startsWith(WEB_PAGE) || request.url().startsWith("blob:") || events.push(request.url()),
+    );
     try {
       const page = await context.newPage();
       await page.goto(address);
@@ -82,7 +92,8 @@ async function verdict(page) {
 }
 
 /** @param {Page} page */
-const allFronts = (page) => page.waitForFunction(() => document.querySelector("#plans[data-state=ready] #legend li:last-child:not(.awaited)"));
+const allFronts = (page) =>
+  page.waitForFunction(() => document.querySelector("#plans[data-state=ready] #legend li:last-child:not(.awaited)"));
 
 /**
  * @param {Page} page
@@ -114,7 +125,8 @@ async function play(page, secrets) {
   await page.locator("#stage").scrollIntoViewIfNeeded();
   for (const [at, label] of secrets.entries()) await player.locator("#inputs select").nth(at).selectOption({ label });
   await player.locator("#next").focus();
-  while ((await player.locator("#next").getAttribute("aria-disabled")) === "false") await page.keyboard.press("ArrowRight");
+  while ((await player.locator("#next").getAttribute("aria-disabled")) === "false")
+    await page.keyboard.press("ArrowRight");
   return (await player.locator("#answer").textContent()) ?? "";
 }
 
@@ -125,7 +137,7 @@ webTest("a circuit is typed, mended, planned, played, verified, downloaded and s
   await page.waitForSelector("#messages :text('Line 2, column 11')");
   assert.equal(await page.textContent(".cm-lintRange-error"), "*");
   assert.equal(await page.isVisible("#verdict"), false);
-  await page.click("#messages button");
+  await page.click("#messages :text('Go there')");
   for (const key of ["Delete", "Delete"]) await page.keyboard.press(key);
   assert.deepEqual(await counts(page), countsOfCommand(["-"], PRODUCT));
   assert.equal(await page.locator("#messages p, .cm-lintRange").count(), 0);
@@ -133,7 +145,9 @@ webTest("a circuit is typed, mended, planned, played, verified, downloaded and s
   await allFronts(page);
   for (const scheme of ["crt", "binary", "onehot", "compact"]) {
     const point = page.locator(`#plot .symbol.${scheme}`).first();
-    assert.deepEqual((await point.textContent())?.match(/\d+/)?.map(Number), [countsOfCommand(["-", "--scheme", scheme, "--max-shuffles", "99999"], PRODUCT).cards]);
+    assert.deepEqual((await point.textContent())?.match(/\d+/)?.map(Number), [
+      countsOfCommand(["-", "--scheme", scheme, "--max-shuffles", "99999"], PRODUCT).cards,
+    ]);
   }
   const point = page.locator("#plot .symbol.onehot").last();
   const [cards, shuffles] = (await point.textContent())?.match(/\d+/g) ?? [];
@@ -157,11 +171,17 @@ webTest("a circuit is typed, mended, planned, played, verified, downloaded and s
 });
 
 webTest("every example has the command's counts and verdict", {}, async (page) => {
-  const paths = readdirSync("circuits", { recursive: true, encoding: "utf8" }).filter((path) => /\.(poly|cards)$/.test(path));
+  const paths = readdirSync("circuits", { recursive: true, encoding: "utf8" }).filter((path) =>
+    /\.(poly|cards)$/.test(path),
+  );
   assert.equal(await page.locator("#example optgroup option").count(), paths.length);
   for (const path of paths) {
     await page.selectOption("#example", path);
-    const shown = { ...(await counts(page)), verdict: await verdict(page), proved: await page.locator("#proved li").allTextContents() };
+    const shown = {
+      ...(await counts(page)),
+      verdict: await verdict(page),
+      proved: await page.locator("#proved li").allTextContents(),
+    };
     const args = ["verify", `circuits/${path}`, ...((await page.isChecked("#late")) ? ["--lay", "late"] : [])];
     const { cards, shuffles, proved } = JSON.parse(polycard([...args, "--json"]));
     assert.deepEqual(shown, { cards, shuffles, verdict: /^verdict +(.*)/.exec(polycard(args))?.[1], proved }, path);
@@ -172,10 +192,19 @@ webTest("every example has the command's counts and verdict", {}, async (page) =
 webTest("each option does what the command's flag does", { address: linkTo("modulus 2; a*b*c + d") }, async (page) => {
   const text = "modulus 2; a*b*c + d";
   await page.click("#more-options summary");
-  for (const [id, ...flags] of [["late", "--lay", "late"], ["ordinary", "--deck", "ordinary"], ["reveal", "--reveal"], ["loops", "--loops"]]) {
+  for (const [id, ...flags] of [
+    ["late", "--lay", "late"],
+    ["ordinary", "--deck", "ordinary"],
+    ["reveal", "--reveal"],
+    ["loops", "--loops"],
+  ]) {
     await page.check(`#${id}`);
     await ready(page, "files");
-    assert.equal((await download(page, "#save-steps")).text, polycard(["compile", "-", ...flags, "--format", "steps"], text), id);
+    assert.equal(
+      (await download(page, "#save-steps")).text,
+      polycard(["compile", "-", ...flags, "--format", "steps"], text),
+      id,
+    );
     assert.ok(page.url().endsWith(`&${id}=1`));
     await page.uncheck(`#${id}`);
   }
@@ -185,61 +214,89 @@ webTest("each option does what the command's flag does", { address: linkTo("modu
   await page.waitForSelector("#messages .error:has-text('modulus')");
 });
 
-webTest("an election goes from an empty editor to printed instructions, on a phone", { width: 360, height: 740 }, async (page) => {
-  await page.tap("#new");
-  await page.keyboard.insertText(ELECTION);
-  await ready(page, "cost");
-  assert.equal(await page.textContent("#title"), "Who will be class captain?");
-  assert.match((await page.textContent("#time")) ?? "", /minutes|hour/);
-  await allFronts(page);
-  const usual = await counts(page);
-  await page.tap("#fewest-shuffles");
-  assert.ok((await counts(page)).shuffles < usual.shuffles);
-  assert.equal(await verdict(page), "ok: proved");
-  assert.match(await play(page, ["Cat", "Ann", "Cat"]), /winner is Cat/);
-  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+webTest(
+  "an election goes from an empty editor to printed instructions, on a phone",
+  { width: 360, height: 740 },
+  async (page) => {
+    await page.tap("#new");
+    await page.keyboard.insertText(ELECTION);
+    await ready(page, "cost");
+    assert.equal(await page.textContent("#title"), "Who will be class captain?");
+    assert.match((await page.textContent("#time")) ?? "", /minutes|hour/);
+    await allFronts(page);
+    const usual = await counts(page);
+    await page.tap("#fewest-shuffles");
+    assert.ok((await counts(page)).shuffles < usual.shuffles);
+    assert.equal(await verdict(page), "ok: proved");
+    assert.match(await play(page, ["Cat", "Ann", "Cat"]), /winner is Cat/);
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
 
-  // A headless browser has no dialogue for printing, so the frame's `print` notes what it would show.
-  await page.locator("#paper").evaluate((holder) => holder.addEventListener("load", ({ target }) => {
-    const paper = /** @type {Window} */ (/** @type {HTMLIFrameElement} */ (target).contentWindow);
-    paper.print = () => holder.setAttribute("data-printed", paper.document.body.innerText);
-  }, { capture: true }));
-  await page.press("#print", "Enter");
-  assert.match(`${await page.getAttribute("#paper[data-printed]", "data-printed")}`, /^\s*Who will be class captain\?.*\b1\..*Ann.*Ben.*Cat/s);
-});
+    // A headless browser has no dialogue for printing, so the frame's `print` notes what it would show.
+    await page.locator("#paper").evaluate((holder) =>
+      holder.addEventListener(
+        "load",
+        ({ target }) => {
+          const paper = /** @type {Window} */ (/** @type {HTMLIFrameElement} */ (target).contentWindow);
+          paper.print = () => holder.setAttribute("data-printed", paper.document.body.innerText);
+        },
+        { capture: true },
+      ),
+    );
+    await page.press("#print", "Enter");
+    assert.match(
+      `${await page.getAttribute("#paper[data-printed]", "data-printed")}`,
+      /^\s*Who will be class captain\?.*\b1\..*Ann.*Ben.*Cat/s,
+    );
+  },
+);
 
-webTest("a protocol of over an hour offers the quicker plan that its instructions name", { address: linkTo(ELECTION.replaceAll("v3", "v7")) }, async (page) => {
-  await page.waitForSelector("#too-long");
-  const offer = `${await page.textContent("#quicker")}`;
-  assert.ok((await download(page, "#save-steps")).text.replace(/\s+/g, " ").includes(`A quicker plan takes ${offer}`), offer);
-  await page.click("#use-quicker");
-  const { cards, shuffles } = await counts(page);
-  assert.equal(`${await page.textContent("#time")}, with ${cards} cards and ${shuffles} shuffles`, offer);
-});
+webTest(
+  "a protocol of over an hour offers the quicker plan that its instructions name",
+  { address: linkTo(ELECTION.replaceAll("v3", "v7")) },
+  async (page) => {
+    await page.waitForSelector("#offer");
+    const offer = `${await page.textContent("#quicker")}`;
+    assert.ok(
+      (await download(page, "#save-steps")).text.replace(/\s+/g, " ").includes(`A quicker plan takes ${offer}`),
+      offer,
+    );
+    await page.click("#use-quicker");
+    const { cards, shuffles } = await counts(page);
+    assert.equal(`${await page.textContent("#time")}, with ${cards} cards and ${shuffles} shuffles`, offer);
+  },
+);
 
-webTest("the keyboard alone leads from the text to a plan, a download and the player", { address: linkTo(PRODUCT) }, async (page) => {
-  const usual = await counts(page);
-  await allFronts(page);
-  const tabTo = async (/** @type {string} */ selector) => {
-    for (let presses = 0; !(await page.evaluate((own) => document.activeElement?.matches(own), selector)); presses++) {
-      assert.ok(presses < 20, `Tab does not lead to ${selector}`);
-      await page.keyboard.press("Tab");
-    }
-  };
-  await tabTo(".cm-content");
-  await tabTo("#plan");
-  await page.keyboard.press("ArrowDown");
-  assert.notDeepEqual(await counts(page), usual);
-  await ready(page, "player");
-  await tabTo("#save-steps");
-  await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
-  await tabTo("#stage iframe");
-  await page.keyboard.press("Tab");
-  await page.frameLocator("#stage iframe").locator("#end").press("Enter");
-  await page.frameLocator("#stage iframe").locator("#answer:has-text('f')").waitFor();
-  await page.frameLocator("#stage iframe").locator("a[href='#privacy']").press("Enter");
-  await page.frameLocator("#stage iframe").locator("#privacy:target").waitFor();
-});
+webTest(
+  "the keyboard alone leads from the text to a plan, a download and the player",
+  { address: linkTo(PRODUCT) },
+  async (page) => {
+    const usual = await counts(page);
+    await allFronts(page);
+    const tabTo = async (/** @type {string} */ selector) => {
+      for (
+        let presses = 0;
+        !(await page.evaluate((own) => document.activeElement?.matches(own), selector));
+        presses++
+      ) {
+        assert.ok(presses < 20, `Tab does not lead to ${selector}`);
+        await page.keyboard.press("Tab");
+      }
+    };
+    await tabTo(".cm-content");
+    await tabTo("#plan");
+    await page.keyboard.press("ArrowDown");
+    assert.notDeepEqual(await counts(page), usual);
+    await ready(page, "player");
+    await tabTo("#save-steps");
+    await Promise.all([page.waitForEvent("download"), page.keyboard.press("Enter")]);
+    await tabTo("#stage iframe");
+    await page.keyboard.press("Tab");
+    await page.frameLocator("#stage iframe").locator("#end").press("Enter");
+    await page.frameLocator("#stage iframe").locator("#answer:has-text('f')").waitFor();
+    await page.frameLocator("#stage iframe").locator("a[href='#privacy']").press("Enter");
+    await page.frameLocator("#stage iframe").locator("#privacy:target").waitFor();
+  },
+);
 
 const MARKUP = `</script></title><img src=x onerror="alert(1)"><script>alert(2)</script>`;
 
@@ -253,7 +310,11 @@ webTest("text from a link stays text", { address: linkTo(`# ${MARKUP}\nmodulus 2
 });
 
 webTest("a link that was written by hand loses nothing", {}, async (page) => {
-  for (const [fragment, text] of [["modulus%206;a+b&late=1", "modulus 6;a+b"], ["a%%203&other=1", "a% 3&other=1"], ["%23%20Zo%C3%AB%20%C3", "# Zoë \ufffd"]]) {
+  for (const [fragment, text] of [
+    ["modulus%206;a+b&late=1", "modulus 6;a+b"],
+    ["a%%203&other=1", "a% 3&other=1"],
+    ["%23%20Zo%C3%AB%20%C3", "# Zoë \ufffd"],
+  ]) {
     await page.goto(`${WEB_PAGE}#circuit=${fragment}`);
     assert.equal(await savedText(page), text);
   }
@@ -274,6 +335,16 @@ webTest("a leaking file fails at its line, as it does for the command", {}, asyn
   await page.goBack();
   await page.waitForSelector("#options");
   assert.deepEqual(await counts(page), { cards: 12, shuffles: 23 });
+});
+
+webTest("a file that is no text leaves the page as it was", {}, async (page) => {
+  const text = await savedText(page);
+  for (const [name, bytes] of Object.entries({ "empty.poly": [], "photo.png": [0x89, 0x50, 0x4e, 0x47, 0, 0, 0] })) {
+    await openFile(page, name, Buffer.from(bytes));
+    await page.waitForSelector(`#text-notice:has-text('${name}')`);
+  }
+  assert.equal(await savedText(page), text);
+  assert.equal(await verdict(page), "ok: proved");
 });
 
 webTest("long work shows its progress and stops, and a text too long for a link is kept", {}, async (page) => {
@@ -299,10 +370,14 @@ webTest("a protocol too large to draw keeps its counts", { address: linkTo("modu
 
 const HUGE = "modulus 131071; sum(a1..a120)";
 
-webTest("past the browser's memory there is a message, and the text stays", { address: `${linkTo(HUGE)}&plan=onehot-16000000-119` }, async (page) => {
-  await page.click("#save-cards");
-  await page.waitForSelector("#file-notice:has-text('more memory than polycard has in a browser')");
-  assert.equal(await savedText(page), HUGE);
-  await page.selectOption("#example", "class-vote.poly");
-  assert.deepEqual(await counts(page), { cards: 12, shuffles: 23 });
-});
+webTest(
+  "past the browser's memory there is a message, and the text stays",
+  { address: `${linkTo(HUGE)}&plan=onehot-16000000-119` },
+  async (page) => {
+    await page.click("#save-cards");
+    await page.waitForSelector("#file-notice:has-text('more memory than polycard has in a browser')");
+    assert.equal(await savedText(page), HUGE);
+    await page.selectOption("#example", "class-vote.poly");
+    assert.deepEqual(await counts(page), { cards: 12, shuffles: 23 });
+  },
+);

@@ -62,7 +62,7 @@ export class Editor {
   }
 
   /**
-   * Underlines each mark, and lists it under the text with a button that leads there.
+   * Underlines each mark, and lists it under the text with buttons that lead there and to the guide.
    * @param {Mark[]} marks
    */
   mark(marks) {
@@ -80,6 +80,15 @@ export class Editor {
       button.onclick = () => {
         this.#view.dispatch({ selection: { anchor: this.#span(mark).from }, scrollIntoView: true });
         this.focus();
+      };
+      item.append(" ", button);
+    }
+    if (mark.severity === "error") {
+      const button = html("button", { class: "link" }, "How to write it");
+      button.onclick = () => {
+        byId("help").setAttribute("open", "");
+        byId("help").querySelector("summary")?.focus();
+        byId("help").scrollIntoView({ block: "nearest" });
       };
       item.append(" ", button);
     }

@@ -18,7 +18,9 @@ const COMMAND = /^#\s+polycard .*\n/gm;
  */
 export function example(path) {
   const [command = ""] = EXAMPLES[path].match(COMMAND) ?? [];
-  const text = path.endsWith(".poly") ? EXAMPLES[path].replace(COMMAND, "").replace(/(?<=^# .*)\n# /gm, " ") : EXAMPLES[path];
+  const text = path.endsWith(".poly")
+    ? EXAMPLES[path].replace(COMMAND, "").replace(/(?<=^# .*)\n# /gm, " ")
+    : EXAMPLES[path];
   return { ...BLANK, text, late: command.includes("--lay late"), ordinary: command.includes("--deck ordinary") };
 }
 

@@ -17,7 +17,9 @@ export class Refusal extends Error {
 
 /** @param {ErrorEvent} event */
 function tooOld({ message = "its worker did not start" }) {
-  return { cause: `This browser cannot run polycard (${message}). It needs WebAssembly and workers, as browsers have had them since 2023.` };
+  return {
+    cause: `This browser cannot run polycard (${message}). It needs WebAssembly and workers, as browsers have had them since 2023.`,
+  };
 }
 
 const SCRIPT = URL.createObjectURL(new Blob([WORKER], { type: "text/javascript" }));

@@ -4,6 +4,7 @@ import { byId, field, placed } from "./dom.js";
 import { Editor } from "./editor.js";
 import { example, exampleGroups, pathOfExample } from "./examples.js";
 import { ENDINGS, print, save } from "./files.js";
+import { Refusal } from "./library.js";
 import { BLANK, recall, remember, SWITCHES, toFragment } from "./link.js";
 import { Plans } from "./plans.js";
 import { setPanel } from "./results.js";
@@ -82,11 +83,15 @@ function attempt(notice, action) {
 
 async function copyLink() {
   const fragment = toFragment(worksheet);
+  if (!fragment) return "This text is too long for a link. Press Save, and send that file.";
   const link = location.href.split("#")[0] + fragment;
-  const copied = await navigator.clipboard?.writeText(fragment ? link : "").then(() => true, () => false);
-  const words = copied ? "The link is copied." : "The link is in the address bar. Copy it from there.";
-  const caution = location.protocol === "file:" ? " It names a file on this computer: others put the part from # after the address of their own copy." : "";
-  byId("text-notice").textContent = fragment ? words + caution : "This text is too long for a link. Save it, and send the file.";
+  const isCopied = await navigator.clipboard?.writeText(link).then(
+    () => true,
+    () => false,
+  );
+  const words = isCopied ? "The link is copied." : "The link is in the address bar. Copy it from there.";
+  if (location.protocol !== "file:") return words;
+  return `${words} It works only on this computer, unless the page is put on a web site. To share by mail, press Save, and send that file with this page.`;
 }
 
 byId("example").append(...exampleGroups());
@@ -102,25 +107,33 @@ byId("file").onchange = () =>
     const [file] = field("file").files ?? [];
     field("file").value = "";
     if (!file) return;
-    work.stop();
-    replace({ ...BLANK, text: await work.open(new Uint8Array(await file.arrayBuffer())) });
+    const text = await work.open(new Uint8Array(await file.arrayBuffer())).catch((thrown) => {
+      throw new Refusal({ cause: `${file.name} was not opened: ${placed(reasonOf(thrown))}` });
+    });
+    if (!text.trim()) throw new Refusal({ cause: `${file.name} is empty.` });
+    replace({ ...BLANK, text });
   });
 byId("save").onclick = () => save(work.title, work.isCircuit ? ".poly" : ".cards", worksheet.text);
-byId("share").onclick = copyLink;
+byId("share").onclick = async () => (byId("text-notice").textContent = await copyLink());
 
 for (const name of SWITCHES) byId(name).onchange = () => change({ [name]: field(name).checked });
 byId("modulus").oninput = () => change({ modulus: field("modulus").value }, PAUSE_MS);
 
 for (const [format, ending] of /** @type {[Format, string][]} */ (Object.entries(ENDINGS))) {
-  byId(`save-${format}`).onclick = () => attempt("file-notice", async () => save(work.title, ending, await work.render(worksheet, format)));
+  byId(`save-${format}`).onclick = () =>
+    attempt("file-notice", async () => save(work.title, ending, await work.render(worksheet, format)));
 }
 byId("print").onclick = () => attempt("file-notice", async () => print(await work.render(worksheet, "html")));
 byId("enlarge").hidden = !document.fullscreenEnabled;
-byId("enlarge").onclick = () => byId("stage").requestFullscreen().then(() => byId("stage").querySelector("iframe")?.focus());
+byId("enlarge").onclick = () =>
+  byId("stage")
+    .requestFullscreen()
+    .then(() => byId("stage").querySelector("iframe")?.focus());
 
 byId("stop").onclick = () => {
   work.stop();
-  for (const panel of document.querySelectorAll("[data-state=stale]")) setPanel(/** @type {Panel} */ (panel.id), "empty");
+  for (const panel of document.querySelectorAll("[data-state=stale]"))
+    setPanel(/** @type {Panel} */ (panel.id), "empty");
   byId("stopped").hidden = false;
   byId("resume").focus();
 };

@@ -44,10 +44,14 @@ export class Plans {
    * @param {Plan[] | string} front Its plans, or why it has none.
    */
   add(scheme, front) {
-    const counts = (/** @type {Plan[] | string} */ plans) => typeof plans !== "string" && `${plans.map((plan) => [plan.cards, plan.shuffles])}`;
+    const counts = (/** @type {Plan[] | string} */ plans) =>
+      typeof plans !== "string" && `${plans.map((plan) => [plan.cards, plan.shuffles])}`;
     // On small values several schemes are alike, and their points would only hide each other.
     const [twin] = [...this.#fronts].find(([, other]) => counts(other) && counts(other) === counts(front)) ?? [];
-    this.#fronts.set(scheme, typeof front === "string" ? `has no plan: ${front}` : twin ? `costs the same as ${twin} here` : front);
+    this.#fronts.set(
+      scheme,
+      typeof front === "string" ? `has no plan: ${front}` : twin ? `costs the same as ${twin} here` : front,
+    );
     this.#draw();
   }
 
@@ -72,7 +76,9 @@ export class Plans {
 
   #draw() {
     const chosen = this.#chosen && planName(this.#chosen);
-    const plans = new Map([...this.#all(), ...(this.#chosen ? [this.#chosen] : [])].map((plan) => [planName(plan), plan]));
+    const plans = new Map(
+      [...this.#all(), ...(this.#chosen ? [this.#chosen] : [])].map((plan) => [planName(plan), plan]),
+    );
     const listed = [...plans].sort(([, a], [, b]) => a.cards - b.cards || a.shuffles - b.shuffles);
     const groups = ["Best plans", "Plans that another beats"].map((label, beaten) => {
       const own = listed.filter(([, plan]) => isBeaten(plan, this.#all()) === (beaten === 1));
@@ -84,7 +90,12 @@ export class Plans {
         const front = this.#fronts.get(scheme);
         const key = svg("svg", { viewBox: "-12 -12 24 24", "aria-hidden": "true" }, symbol(scheme));
         const words = typeof front === "string" ? front : meaning;
-        return html("li", { class: Array.isArray(front) ? "drawn" : front ? "absent" : "awaited" }, key, html("span", {}, html("b", {}, scheme), ` ${words}`));
+        return html(
+          "li",
+          { class: Array.isArray(front) ? "drawn" : front ? "absent" : "awaited" },
+          key,
+          html("span", {}, html("b", {}, scheme), ` ${words}`),
+        );
       }),
     );
     this.#drawPlot();

@@ -42,7 +42,9 @@ export function planName({ scheme, cards, shuffles }) {
  * @param {Plan[]} others
  */
 export function isBeaten({ cards, shuffles }, others) {
-  return others.some((other) => other.cards <= cards && other.shuffles <= shuffles && other.cards + other.shuffles < cards + shuffles);
+  return others.some(
+    (other) => other.cards <= cards && other.shuffles <= shuffles && other.cards + other.shuffles < cards + shuffles,
+  );
 }
 
 /**
@@ -77,10 +79,23 @@ function axis(counts, pixels, spacing) {
 export function plot(plans, chosen, width, onPick) {
   const [left, right, bottom] = [MARGIN.left, width - MARGIN.right, HEIGHT - MARGIN.bottom];
   const all = chosen ? [...plans, chosen] : plans;
-  const x = axis(all.map((plan) => plan.cards), [left + INSET, right - INSET], 56);
-  const y = axis(all.map((plan) => plan.shuffles), [bottom - INSET, MARGIN.top + INSET], 34);
+  const x = axis(
+    all.map((plan) => plan.cards),
+    [left + INSET, right - INSET],
+    56,
+  );
+  const y = axis(
+    all.map((plan) => plan.shuffles),
+    [bottom - INSET, MARGIN.top + INSET],
+    34,
+  );
   const place = (/** @type {Plan} */ plan) => [x.at(plan.cards), y.at(plan.shuffles)];
-  const picture = svg("svg", { width, height: HEIGHT, role: "img", "aria-label": "The plans, which the menu lists too" });
+  const picture = svg("svg", {
+    width,
+    height: HEIGHT,
+    role: "img",
+    "aria-label": "The plans, which the menu lists too",
+  });
 
   for (const tick of x.ticks) {
     picture.append(svg("path", { class: "grid", d: `M${x.at(tick)} ${MARGIN.top}V${bottom}` }));

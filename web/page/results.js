@@ -21,9 +21,15 @@ export function setPanel(id, state, reason = "") {
 }
 
 /** @param {Summary} summary */
-export function showCost({ title, cards, clubs, hearts, others, shuffles, varyingShuffles, time }) {
-  const faces = [[clubs, "♣"], [hearts, "♥"], [others, "of other faces"]].filter(([count]) => count);
-  const details = [faces.length ? `The cards are ${new Intl.ListFormat("en").format(faces.map((face) => face.join(" ")))}.` : ""];
+export function showCost({ title, scheme, cards, clubs, hearts, others, shuffles, varyingShuffles, time, seconds }) {
+  const faces = [
+    [clubs, "♣"],
+    [hearts, "♥"],
+    [others, "of other faces"],
+  ].filter(([count]) => count);
+  const details = [
+    faces.length ? `The cards are ${new Intl.ListFormat("en").format(faces.map((face) => face.join(" ")))}.` : "",
+  ];
   if (varyingShuffles) details.push(`Shuffles: ${varyingShuffles}.`);
   document.title = `${title} · polycard`;
   byId("title").textContent = title;
@@ -31,7 +37,8 @@ export function showCost({ title, cards, clubs, hearts, others, shuffles, varyin
   byId("shuffles").textContent = counted(shuffles, "shuffle");
   byId("time").textContent = time;
   byId("details").textContent = details.join(" ");
-  byId("too-long").hidden = true;
+  byId("too-long").hidden = !scheme || seconds <= 3600;
+  byId("offer").hidden = true;
 }
 
 /**
@@ -41,7 +48,7 @@ export function showCost({ title, cards, clubs, hearts, others, shuffles, varyin
 export function showQuicker({ plan, time }, onPick) {
   byId("quicker").textContent = `${time}, with ${counted(plan.cards, "card")} and ${counted(plan.shuffles, "shuffle")}`;
   byId("use-quicker").onclick = onPick;
-  byId("too-long").hidden = false;
+  byId("offer").hidden = false;
 }
 
 /**
@@ -49,7 +56,9 @@ export function showQuicker({ plan, time }, onPick) {
  * @param {boolean} isCircuit A file may claim less than its reader hopes, so what was proved is shown.
  */
 export function showVerdict({ verdict, isProved, method, fault, proved, tried, warnings, listing }, isCircuit) {
-  byId("question").textContent = isCircuit ? "Is it correct and private?" : "The verdict on this file:";
+  byId("question").textContent = isCircuit
+    ? "Do the cards work out the text as written, and keep the secrets?"
+    : "The verdict on this file:";
   byId("proof").toggleAttribute("open", !isCircuit);
   byId("verdict").dataset.outcome = fault ? "failed" : isProved ? "proved" : "tried";
   byId("verdict-words").textContent = verdict;
@@ -72,5 +81,7 @@ export function showPlayer(page) {
   // Without a base of its own, its links to its steps would load this page into the frame.
   const srcdoc = page.replace("<head>", '<head><base href="about:srcdoc">');
   // A new frame adds nothing to the tab's history, as loading into the old one would.
-  byId("stage").replaceChildren(html("iframe", { title: "The player, then the instructions", sandbox: "allow-scripts", srcdoc }));
+  byId("stage").replaceChildren(
+    html("iframe", { title: "The player, then the instructions", sandbox: "allow-scripts", srcdoc }),
+  );
 }

@@ -39,6 +39,7 @@
  * @property {number} shuffles
  * @property {string | null} varyingShuffles
  * @property {string} time
+ * @property {number} seconds
  */
 
 /**

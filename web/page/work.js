@@ -11,8 +11,8 @@ import { setPanel, showCost, showPlayer, showQuicker, showVerdict } from "./resu
 /** @import { Panel } from "./results.js" */
 /** @import { Worksheet, Format, Plan, Quicker, Reading, Summary, Verdict } from "./types.js" */
 
-// A long proof or a large front must not hold up a download, so each has a worker of its own.
-const [compiler, planner, prover] = [new Library(), new Library(), new Library()];
+// A long proof or a large front must not hold up a download, so each kind of work has its own worker.
+const [compiler, planner, prover, opener] = Array.from({ length: 4 }, () => new Library());
 // A worker starts only while the page is idle. After this wait it unpacks as the editor is built.
 // If it cannot start, the first request says so.
 await compiler.start().catch(() => {});
@@ -106,7 +106,7 @@ export class Work {
    * @returns {Promise<string>}
    */
   open(bytes) {
-    return watched("Opening", compiler.ask({ bytes }, this.#plan.signal));
+    return watched("Opening", opener.ask({ bytes }, new AbortController().signal));
   }
 
   /**
@@ -132,7 +132,11 @@ export class Work {
     this.isCircuit = true;
     this.#editor.mark(marks);
     setPanel("plans", "empty");
-    this.#withoutProtocol(marks.length ? "The cost shows here once the text has no error." : "Type a circuit, or pick an example. Its cost shows here.");
+    this.#withoutProtocol(
+      marks.length
+        ? "The cost shows here once the text has no error."
+        : "Type what to work out, or pick an example. Its cost shows here.",
+    );
     return undefined;
   }
 
@@ -160,7 +164,11 @@ export class Work {
       const reason = reasonOf(thrown);
       if (reason.line) this.#editor.mark([{ ...reason, severity: "error" }]);
       this.#plans.choose(undefined);
-      this.#withoutProtocol(placed(reason));
+      const advice =
+        this.isCircuit && worksheet.ordinary
+          ? "\nWith one ordinary pack, only short protocols can be played. Untick that box, and print the cards instead."
+          : "";
+      this.#withoutProtocol(placed(reason) + advice);
       return false;
     }
   }
@@ -172,7 +180,9 @@ export class Work {
     for (const [at, [front]] of SCHEMES.entries()) {
       const doing = `Finding the plans of ${front}, scheme ${at + 1} of ${SCHEMES.length}`;
       /** @type {Plan[] | string} */
-      const found = await watched(doing, planner.ask({ worksheet, task: { front } }, signal)).catch((thrown) => reasonOf(thrown).cause);
+      const found = await watched(doing, planner.ask({ worksheet, task: { front } }, signal)).catch(
+        (thrown) => reasonOf(thrown).cause,
+      );
       if (at === 0) this.#plans.clear();
       this.#plans.add(front, found);
       setPanel("plans", "ready");
@@ -185,7 +195,9 @@ export class Work {
    */
   async #findQuicker(worksheet, signal) {
     /** @type {Quicker | null} */
-    const quicker = await watched("Timing the plans", compiler.ask({ worksheet, task: "quicker" }, signal)).catch((thrown) => reasonOf(thrown) && null);
+    const quicker = await watched("Timing the plans", compiler.ask({ worksheet, task: "quicker" }, signal)).catch(
+      (thrown) => reasonOf(thrown) && null,
+    );
     if (quicker) showQuicker(quicker, () => this.#plans.pick(quicker.plan));
   }
 

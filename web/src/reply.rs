@@ -26,7 +26,7 @@ pub fn timed_plan((scheme, cost, time): (Scheme, Cost, PlayingTime)) -> Value {
 }
 
 pub fn summary(protocol: &Protocol, measure: &Measure, scheme: Option<Scheme>) -> Value {
-    let cost = measure.cost();
+    let (cost, time) = (measure.cost(), protocol.playing_time());
     json!({
         "title": protocol.title(),
         "scheme": scheme.map(Scheme::name),
@@ -36,7 +36,8 @@ pub fn summary(protocol: &Protocol, measure: &Measure, scheme: Option<Scheme>) -
         "others": cost.others,
         "shuffles": cost.shuffles,
         "varyingShuffles": measure.varying_shuffles(),
-        "time": protocol.playing_time().to_string(),
+        "time": time.to_string(),
+        "seconds": time.seconds(),
     })
 }
 

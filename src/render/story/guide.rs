@@ -149,8 +149,8 @@ impl Story<'_> {
         let piled =
             self.frames.iter().filter(|frame| frame.action.shuffles() && !frame.has_single_cards());
         let envelopes = piled.filter_map(|frame| Some(frame.lines?.count)).max();
-        let envelopes =
-            envelopes.map(|most| format!("The shuffles need {most} identical envelopes."));
+        let envelopes = envelopes
+            .map(|most| format!("The shuffles need {most} identical envelopes and a die."));
         let things = [self.cards_to_bring()].into_iter().chain(slips).chain(envelopes).join(" ");
         let length = std::iter::once(&self.length(timing)).chain(&timing.advice).join(" ");
         Section { heading: "What to bring", blocks: [things, length].map(Block::Paragraph).into() }

@@ -74,7 +74,8 @@ export class Editor {
 
   /** @param {Mark} mark */
   #listed(mark) {
-    const item = html("p", { class: `notice ${mark.severity}` }, placed(mark));
+    const quoted = `${placed(mark)}.`.split(/`([^`]+)`/).map((part, at) => (at % 2 ? html("code", {}, part) : part));
+    const item = html("p", { class: `notice ${mark.severity}` }, ...quoted);
     if (mark.line) {
       const button = html("button", { class: "link" }, "Go there");
       button.onclick = () => {

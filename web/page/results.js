@@ -5,6 +5,8 @@ import { byId, counted, html, placed } from "./dom.js";
 /** @import { Quicker, Summary, Verdict } from "./types.js" */
 /** @typedef {"cost" | "plans" | "verdict" | "files" | "player"} Panel */
 
+const HOUR = 3600;
+
 /**
  * A panel that is `stale` still shows the results of an earlier worksheet, dimmed and out of reach. One
  * that is `empty` shows only its reason, and with none is hidden.
@@ -34,10 +36,10 @@ export function showCost({ title, scheme, cards, clubs, hearts, others, shuffles
   document.title = `${title} · polycard`;
   byId("title").textContent = title;
   byId("cards").textContent = counted(cards, "card");
-  byId("shuffles").textContent = counted(shuffles, "shuffle");
+  byId("shuffles").textContent = (varyingShuffles ? "about " : "") + counted(shuffles, "shuffle");
   byId("time").textContent = time;
   byId("details").textContent = details.join(" ");
-  byId("too-long").hidden = !scheme || seconds <= 3600;
+  byId("too-long").hidden = !scheme || seconds <= HOUR;
   byId("offer").hidden = true;
 }
 
@@ -57,7 +59,7 @@ export function showQuicker({ plan, time }, onPick) {
  */
 export function showVerdict({ verdict, isProved, method, fault, proved, tried, warnings, listing }, isCircuit) {
   byId("question").textContent = isCircuit
-    ? "Do the cards work out the text as written, and keep the secrets?"
+    ? "Does it do as the text says, and keep the secrets?"
     : "The verdict on this file:";
   byId("proof").toggleAttribute("open", !isCircuit);
   byId("verdict").dataset.outcome = fault ? "failed" : isProved ? "proved" : "tried";

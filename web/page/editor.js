@@ -74,7 +74,10 @@ export class Editor {
 
   /** @param {Mark} mark */
   #listed(mark) {
-    const quoted = `${placed(mark)}.`.split(/`([^`]+)`/).map((part, at) => (at % 2 ? html("code", {}, part) : part));
+    const quoted = placed(mark)
+      .replace(/\.?$/, ".")
+      .split(/`([^`]+)`/)
+      .map((part, at) => (at % 2 ? html("code", {}, part) : part));
     const item = html("p", { class: `notice ${mark.severity}` }, ...quoted);
     if (mark.line) {
       const button = html("button", { class: "link" }, "Go there");

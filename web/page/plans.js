@@ -13,7 +13,7 @@ export const SCHEMES = [
   ["crt", "a short row for each remainder"],
   ["binary", "two cards for each binary digit"],
   ["onehot", "one card for each possible value"],
-  ["compact", "as few cards as can hold the value"],
+  ["compact", "the fewest cards for each value"],
 ];
 
 export class Plans {

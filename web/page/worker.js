@@ -31,7 +31,8 @@ function fromBase64(packed) {
 
 /** @param {string} packed The library, gzipped and in base 64. */
 async function start(packed) {
-  const stream = new Blob([fromBase64(packed)]).stream().pipeThrough(new DecompressionStream("gzip"));
+  // Safari's engine does not let the worker of a local file read a Blob.
+  const stream = new Response(fromBase64(packed)).body?.pipeThrough(new DecompressionStream("gzip"));
   initSync({ module: await WebAssembly.compile(await new Response(stream).arrayBuffer()) });
 }
 

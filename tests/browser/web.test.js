@@ -53,6 +53,7 @@ function webTest(name, { address = WEB_PAGE, width = 1280, height = 800 }, body)
     try {
       const page = await context.newPage();
       await page.goto(address);
+      await page.waitForSelector(".cm-content");
       await body(page);
       assert.deepEqual(events, []);
     } finally {
@@ -356,6 +357,7 @@ webTest("long work shows its progress and stops, and a text too long for a link 
   await page.click("#share");
   await page.waitForSelector("#text-notice:has-text('too long for a link')");
   await page.reload();
+  await page.waitForSelector(".cm-content");
   assert.equal(await savedText(page), SLOW);
   await page.selectOption("#example", "class-vote.poly");
   assert.deepEqual(await counts(page), { cards: 12, shuffles: 23 });

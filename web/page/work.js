@@ -39,6 +39,8 @@ export class Work {
   #plan = new AbortController();
   /** Stops the work on the fronts, which goes on when another plan is picked. Unset until it starts. */
   #fronts = /** @type {AbortController | undefined} */ (undefined);
+  /** Stops the opening of a file. */
+  #opening = new AbortController();
   #editor;
   #plans;
   /** What the text was last read as. */
@@ -59,6 +61,7 @@ export class Work {
     this.#plan = new AbortController();
     this.#fronts?.abort();
     this.#fronts = undefined;
+    this.#opening.abort();
   }
 
   /** No result of an earlier text may pass for one of the new. */
@@ -106,7 +109,8 @@ export class Work {
    * @returns {Promise<string>}
    */
   open(bytes) {
-    return watched("Opening", opener.ask({ bytes }, new AbortController().signal));
+    const { signal } = (this.#opening = new AbortController());
+    return watched("Opening", opener.ask({ bytes }, signal));
   }
 
   /**

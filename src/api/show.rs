@@ -61,7 +61,7 @@ fn write(
     format: Format,
     mut out: impl Write,
 ) -> Result<()> {
-    let deck = compiled.map_or(DeckKind::TwoSuits, |compiled| compiled.deck);
+    let deck = compiled.map_or(DeckKind::TwoSuits, |compiled| compiled.options.deck);
     let lesson = Lesson { protocol, compiled, deck };
     match format {
         Format::Tikz | Format::Cutouts if deck == DeckKind::Ordinary => {

@@ -32,7 +32,8 @@ pub(super) struct Report<'a> {
 
 impl<'a> Report<'a> {
     pub fn of_compiled(compiled: &'a Compiled) -> Self {
-        let report = Self::of_file(compiled.protocol(), compiled.cost()).with_deck(compiled.deck);
+        let report =
+            Self::of_file(compiled.protocol(), compiled.cost()).with_deck(compiled.options.deck);
         let runtime = compiled.protocol.main.branches().then(|| compiled.measure().runtime);
         Self { compiled: Some(compiled), runtime, ..report }
     }
@@ -79,7 +80,7 @@ impl<'a> Report<'a> {
             |ports: &[Port]| ports.iter().map(|port| port.encoding.most_cards().total()).sum();
         let Protocol { inputs, outputs, .. } = self.protocol;
         let of_inputs: u64 = cards(inputs);
-        let could_help = self.compiled?.lay == Lay::First
+        let could_help = self.compiled?.options.lay == Lay::First
             && self.laid.is_none()
             && inputs.len() > MET_AT_ONCE
             && of_inputs > cards(outputs).max(self.cost.cards() / 2);
@@ -92,7 +93,7 @@ impl<'a> Report<'a> {
         let mut put = |key: &str, value: Value| object.insert(key.to_owned(), value);
         put("modulus", json!(self.protocol.modulus.map(|n| n.to_string())));
         put("scheme", json!(self.scheme().map(Scheme::name)));
-        put("level", json!(self.compiled.map(|compiled| compiled.level.name())));
+        put("level", json!(self.compiled.map(|compiled| compiled.options.level.name())));
         put("inputs", names(&self.protocol.inputs).collect());
         put("outputs", self.protocol.answer_names().collect());
         object.extend(groups_json(self.protocol));
@@ -170,7 +171,7 @@ impl fmt::Display for Report<'_> {
             None => write!(f, "scheme    {scheme} in whole numbers")?,
         }
         if let Some(compiled) = self.compiled {
-            write!(f, ", level {}", compiled.level)?;
+            write!(f, ", level {}", compiled.options.level)?;
         }
         let Cost { clubs, hearts, others, diamonds, shuffles } = self.cost;
         write!(f, "\ncards     {}", self.cost.cards())?;
@@ -181,8 +182,8 @@ impl fmt::Display for Report<'_> {
             _ if clubs + hearts > 0 => write!(f, " ({suits}, {})", counted(others, "other"))?,
             _ => {}
         }
-        if let Some(Compiled { lower_bound, lay, .. }) = self.compiled {
-            let when = if *lay == Lay::First { "first" } else { "late" };
+        if let Some(Compiled { lower_bound, options, .. }) = self.compiled {
+            let when = if options.lay == Lay::First { "first" } else { "late" };
             write!(f, "; at least {lower_bound} in this scheme with inputs laid {when}")?;
         }
         let runtime = self.runtime.clone().unwrap_or_else(|| Runtime::straight(shuffles));
@@ -194,7 +195,7 @@ impl fmt::Display for Report<'_> {
         if let Some(Cards { clubs, hearts, .. }) = self.laid {
             writeln!(f, "pack      {clubs} black and {hearts} red cards laid in all")?;
         }
-        let Some(Compiled { level, search_complete, peak, .. }) = self.compiled else {
+        let Some(Compiled { options, search_complete, peak, .. }) = self.compiled else {
             return Ok(());
         };
         let (nearest, quickest) = self.beside();
@@ -219,7 +220,7 @@ impl fmt::Display for Report<'_> {
         if let Some(options) = self.compiled.and_then(Compiled::compact_hint) {
             writeln!(f, "hint      {options} is likely to save a tenth of the cards or more")?;
         }
-        if *level == Level::Best {
+        if options.level == Level::Best {
             let schedules = if *search_complete { "every schedule" } else { "some schedules" };
             writeln!(f, "search    tried {schedules} of our gadgets; a better protocol may exist")?;
         }

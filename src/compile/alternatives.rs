@@ -3,26 +3,11 @@
 use itertools::Itertools;
 
 use super::{Compiled, Neighbour, Options, front_of, lowerer};
-use crate::circuit::Circuit;
 use crate::protocol::{Protocol, Scheme};
 use crate::schedule::{self, Counts};
 
 /// A protocol of more steps is never written as instructions, and its circuit is not kept.
 pub(crate) const MOST_TOLD_STEPS: u64 = 50_000;
-
-/// What a protocol was compiled from.
-#[derive(Clone, Debug)]
-pub(crate) struct Request {
-    circuit: Circuit,
-    options: Options,
-}
-
-impl Request {
-    pub(super) fn kept(circuit: &Circuit, options: &Options, steps: u64) -> Option<Box<Self>> {
-        let request = || Self { circuit: circuit.clone(), options: options.clone() };
-        (steps <= MOST_TOLD_STEPS).then(|| Box::new(request()))
-    }
-}
 
 impl Compiled {
     /// The plans of every scheme that take at most so many cards, whatever scheme, objective and
@@ -32,11 +17,10 @@ impl Compiled {
         most_cards: u64,
         measure: impl Fn(&Protocol) -> T,
     ) -> Vec<(Neighbour, T)> {
-        let Some(Request { circuit, options }) = self.request.as_deref() else { return Vec::new() };
-        let options = Options { minimize: None, max_cards: None, max_shuffles: None, ..*options };
+        let Some(circuit) = self.circuit.as_deref() else { return Vec::new() };
         let mut found = Vec::new();
         for scheme in Scheme::ALL.into_iter().chain([self.scheme]).unique() {
-            let options = Options { scheme: Some(scheme), ..options };
+            let options = Options { scheme: Some(scheme), ..self.options.for_a_front() };
             let Ok(lowerer) = lowerer(circuit, &options) else { continue };
             let is_possible = lowerer.lower_bound(scheme) <= most_cards;
             let front = is_possible.then(|| front_of(&lowerer, scheme, &options, u64::MAX));

@@ -12,7 +12,11 @@ const WORKING_CARDS: u64 = 20;
 impl Compiled {
     /// The options that are likely to save a tenth of the cards.
     pub(crate) fn compact_hint(&self) -> Option<&'static str> {
-        if self.is_compact || self.level != Level::Best || self.deck == DeckKind::Ordinary {
+        let Self { options, .. } = self;
+        if options.is_compact()
+            || options.level != Level::Best
+            || options.deck == DeckKind::Ordinary
+        {
             return None;
         }
         let forms = self.protocol.inputs.iter().filter_map(|port| Some(port.encoding.rows()?.0));
@@ -33,7 +37,7 @@ impl Compiled {
         } else if saves(at_rest.max(self.lower_bound)) {
             Some("--store compact")
         } else {
-            (self.lay == Lay::First && saves(cards.saturating_sub(plain) + compact))
+            (options.lay == Lay::First && saves(cards.saturating_sub(plain) + compact))
                 .then_some("--scheme compact")
         }
     }

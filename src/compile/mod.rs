@@ -16,7 +16,6 @@ use std::borrow::Cow;
 use itertools::Itertools;
 
 pub(crate) use alternatives::MOST_TOLD_STEPS;
-use alternatives::Request;
 pub(crate) use choice::Neighbour;
 use choice::{Found, with_a_few_more};
 use estimate::{Estimate, NARROWEST_ONLY_NODES};
@@ -37,19 +36,16 @@ pub struct Compiled {
     pub(crate) protocol: Protocol,
     pub(crate) schedule: Schedule,
     pub(crate) scheme: Scheme,
-    pub(crate) level: Level,
-    pub(crate) lay: Lay,
-    pub(crate) deck: DeckKind,
-    /// Whether values were allowed to rest in compact rows.
-    pub(crate) is_compact: bool,
+    pub(crate) options: Options,
     /// No protocol takes fewer cards, if it writes the inputs and outputs in this scheme and lays
-    /// the inputs as `lay` says.
+    /// the inputs as the options say.
     pub(crate) lower_bound: u64,
     /// Whether every schedule of the formulas and gadgets at hand was tried. Others may do better.
     pub(crate) search_complete: bool,
     pub(crate) neighbours: Vec<Neighbour>,
     pub(crate) peak: Peak,
-    request: Option<Box<Request>>,
+    /// Kept only if the protocol is short enough for instructions, which may name another plan.
+    circuit: Option<Box<Circuit>>,
 }
 
 impl Compiled {
@@ -227,7 +223,7 @@ impl Planned {
         drop(front);
         let compiled = Compiled {
             peak: caption::peak(circuit, &schedule),
-            request: Request::kept(circuit, &options, counts.steps),
+            circuit: (counts.steps <= MOST_TOLD_STEPS).then(|| Box::new(circuit.clone())),
             protocol: schedule::emit(
                 circuit,
                 &schedule,
@@ -236,10 +232,7 @@ impl Planned {
             ),
             schedule,
             scheme,
-            level: options.level,
-            lay: options.lay,
-            deck: options.deck,
-            is_compact: options.is_compact(),
+            options,
             lower_bound,
             search_complete,
             neighbours,
@@ -257,7 +250,7 @@ impl Planned {
 /// The plans that no other beats on both counts, from fewest cards to fewest shuffles: those of the
 /// options' scheme, or of all schemes together. The objective and the budgets are not read.
 pub(crate) fn fronts(circuit: &Circuit, options: &Options) -> Result<Vec<(Scheme, Cost)>> {
-    let options = Options { minimize: None, max_cards: None, max_shuffles: None, ..*options };
+    let options = options.for_a_front();
     let circuit = as_asked(circuit, &options);
     let lowerer = lowerer(&circuit, &options)?;
     let (mut found, mut refusals) = (Vec::new(), Vec::new());

@@ -171,6 +171,11 @@ impl Options {
         clashes.into_iter().find(|clash| clash.0).map_or(Ok(()), |clash| Err(Error::input(clash.1)))
     }
 
+    /// The same with no objective and no budget, since a front has the plans for any.
+    pub(super) fn for_a_front(&self) -> Self {
+        Self { minimize: None, max_cards: None, max_shuffles: None, ..*self }
+    }
+
     pub(super) fn has_budget(&self) -> bool {
         self.max_cards.is_some() || self.max_shuffles.is_some()
     }

@@ -58,7 +58,7 @@ pub(crate) fn write_dot(compiled: &Compiled, out: &mut dyn Write) -> Result<()> 
         protocol.title(),
         format!("{} and {}", counted(cost.cards(), "card"), counted(cost.shuffles, "shuffle")),
         "Operations are numbered in the order of play, which the dotted arrows follow.".to_owned(),
-        caution(protocol, compiled.deck)
+        caution(protocol, compiled.options.deck)
             .map_or("", |_| "At the end, mix the leftover cards face down.")
             .into(),
     ]);

@@ -187,7 +187,7 @@ impl Story<'_> {
 
     /// For each step, what its reader needs that no earlier step has told.
     pub fn explanations(&self) -> Vec<Vec<Block>> {
-        let (mut told, mut layings) = (FxHashMap::default(), self.layings());
+        let (mut told, mut layings) = (FxHashMap::default(), self.layings_by_step());
         let first_jump = self.first_jump().map_or(usize::MAX, |frame| frame.number);
         let explain = |frame: &Frame<'_>| {
             let mut blocks = Vec::new();

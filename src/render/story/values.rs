@@ -39,9 +39,7 @@ impl Story<'_> {
 
     /// How the inputs are laid, all in one place.
     pub fn values(&self) -> Section {
-        let layings = self.layings().into_iter().sorted_by_key(|laying| laying.0);
-        let is_first = |number: usize| self.first_alike(&self.frames[number - 1]) == number;
-        let blocks = layings.filter(|laying| is_first(laying.0)).flat_map(|laying| laying.1);
+        let blocks = self.layings().into_iter().flat_map(|(_, blocks)| blocks);
         Section { heading: "How a value is laid", blocks: blocks.collect() }
     }
 
@@ -51,15 +49,24 @@ impl Story<'_> {
         Some((encoding, self.protocol.naming.of_input(self.port_name(frame.action)?)))
     }
 
-    /// The number of the first step that lays an input as this one does.
-    fn first_alike(&self, frame: &Frame<'_>) -> usize {
-        let kind = self.kind_laid(frame);
-        self.frames.iter().find(|it| self.kind_laid(it) == kind).unwrap_or(frame).number
-    }
-
     /// By the number of a step that lays an input: how that is done, if it is the first of its
     /// kind, or else where that was told, if other things have been done since.
-    pub(super) fn layings(&self) -> FxHashMap<usize, Vec<Block>> {
+    pub(super) fn layings_by_step(&self) -> FxHashMap<usize, Vec<Block>> {
+        let mut by_step = FxHashMap::default();
+        for (steps, blocks) in self.layings() {
+            by_step.insert(steps[0], blocks);
+            for (&before, &step) in steps.iter().tuple_windows() {
+                if before + 1 < step {
+                    let text = format!("Step {} shows which cards to lay.", steps[0]);
+                    by_step.insert(step, vec![Block::Paragraph(text)]);
+                }
+            }
+        }
+        by_step
+    }
+
+    /// For each kind of input, the numbers of the steps that lay one, and how that is done.
+    fn layings(&self) -> Vec<(Vec<usize>, Vec<Block>)> {
         let mut kinds: Vec<(_, Vec<&Frame<'_>>)> = Vec::new();
         for frame in &self.frames {
             let Some(kind) = self.kind_laid(frame) else { continue };
@@ -68,7 +75,7 @@ impl Story<'_> {
                 None => kinds.push((kind, vec![frame])),
             }
         }
-        let mut layings = FxHashMap::default();
+        let mut layings = Vec::new();
         for ((encoding, value_names), frames) in kinds {
             let ports = frames.iter().filter_map(|it| self.port_name(it.action)).unique();
             let ports = ports.collect_vec();
@@ -90,13 +97,7 @@ impl Story<'_> {
                     self.named_table(encoding, "choice", |it| value_names.name(it).map(Into::into)),
                 ),
             }
-            layings.insert(frames[0].number, blocks);
-            for (before, frame) in frames.iter().tuple_windows() {
-                if before.number + 1 < frame.number {
-                    let text = format!("Step {} shows which cards to lay.", frames[0].number);
-                    layings.insert(frame.number, vec![Block::Paragraph(text)]);
-                }
-            }
+            layings.push((frames.iter().map(|frame| frame.number).collect(), blocks));
         }
         layings
     }

@@ -101,6 +101,11 @@ pub(crate) fn stated(answer: &str, names: &ValueNames, value: u64) -> Option<Str
     names.name(value).map(|name| format!("{lead} {answer} is {name}"))
 }
 
+/// The words of a comment. Whatever any tool could take for a line end separates words.
+pub(crate) fn comment_words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty())
+}
+
 /// The first paragraph of some comments, on one line. A line that shows a `polycard` command is
 /// for the file's reader, and is left out.
 pub(crate) fn first_paragraph<'a>(comments: impl Iterator<Item = &'a str>) -> String {
@@ -109,8 +114,7 @@ pub(crate) fn first_paragraph<'a>(comments: impl Iterator<Item = &'a str>) -> St
         .skip_while(|comment| comment.is_empty())
         .take_while(|comment| !comment.is_empty())
         .filter(|comment| !comment.starts_with("polycard "))
-        .flat_map(|comment| comment.split(|c: char| c.is_whitespace() || c.is_control()))
-        .filter(|word| !word.is_empty())
+        .flat_map(comment_words)
         .join(" ")
 }
 

@@ -45,11 +45,6 @@ fn split_comment(line: &str) -> (&str, Option<&str>) {
     line.split_once('#').map_or((line, None), |(code, comment)| (code, Some(comment)))
 }
 
-/// The words of a comment. Whatever any tool could take for a line end separates words.
-fn comment_words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty())
-}
-
 pub(crate) fn is_name(word: &str) -> bool {
     let forbidden = |c: char| c.is_whitespace() || c.is_control() || matches!(c, '|' | ':' | '#');
     !word.is_empty() && !word.contains(forbidden)

@@ -3,9 +3,10 @@
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::{arithmetic, comment_words, is_name, lines, split_comment};
+use super::{arithmetic, is_name, lines, split_comment};
 use crate::error::{Error, ErrorKind, Result};
 use crate::protocol::Suit;
+use crate::words::comment_words;
 
 /// The most characters of a bad word that a message repeats.
 const QUOTED_CHARACTERS: usize = 40;

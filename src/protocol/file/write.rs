@@ -9,13 +9,14 @@ use num_integer::Integer;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arithmetic::is_in_word;
-use super::{claims, comment_words, is_name, opening, routines};
+use super::{claims, is_name, opening, routines};
 use crate::error::{Error, Result};
 use crate::protocol::{
     Action, Cards, Encoding, Entry, Gadget, Instruction, Namespace, Permutation, Protocol, Routine,
     Scheme, Shuffle, Slot, Step, Suit,
 };
 use crate::ring::Modulus;
+use crate::words::comment_words;
 
 impl Protocol {
     /// The first version of the format that can say this protocol, with its calls written out.

@@ -68,6 +68,7 @@ export function fromFragment(fragment) {
  * Keeps a worksheet in the tab's history, so that reloading or going back brings it again.
  * @param {Worksheet} worksheet
  * @param {boolean} isNew Whether it replaces another text, to which Back should lead.
+ * @returns {boolean} Whether the browser took it.
  */
 export function remember(worksheet, isNew) {
   const address = location.href.split("#")[0] + (toFragment(worksheet) ?? "");

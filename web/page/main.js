@@ -20,8 +20,6 @@ const FIRST_EXAMPLE = "class-vote.poly";
 
 let worksheet = BLANK;
 let pause = 0;
-/** Whether reloading the page would bring the text back. */
-let isKept = true;
 
 const editor = new Editor(() => change({ text: editor.text }, PAUSE_MS));
 const plans = new Plans((plan) => {
@@ -32,7 +30,7 @@ const work = new Work(editor, plans);
 
 function start() {
   clearTimeout(pause);
-  isKept = remember(worksheet, false);
+  remember(worksheet, false);
   field("example").value = pathOfExample(worksheet.text) ?? "";
   byId("stopped").hidden = true;
   for (const notice of ["file-notice", "text-notice"]) byId(notice).textContent = "";
@@ -45,7 +43,6 @@ function start() {
  */
 function change(changes, wait = 0) {
   worksheet = { ...worksheet, plan: null, ...changes };
-  isKept = false;
   work.outdate();
   clearTimeout(pause);
   pause = setTimeout(start, wait);
@@ -141,7 +138,7 @@ byId("resume").onclick = start;
 
 addEventListener("popstate", () => load(recall() ?? example(FIRST_EXAMPLE)));
 addEventListener("beforeunload", (event) => {
-  if (!isKept && !remember(worksheet, false)) event.preventDefault();
+  if (!remember(worksheet, false)) event.preventDefault();
 });
 
 load(recall() ?? example(FIRST_EXAMPLE));

@@ -15,7 +15,8 @@ const HOUR = 3600;
  */
 export function setPanel(id, state, reason = "") {
   const panel = byId(id);
-  if (state === "stale" && panel.dataset.state !== "ready") state = panel.dataset.state === "stale" ? state : "empty";
+  // Only results can go stale.
+  if (state === "stale" && (panel.dataset.state ?? "empty") === "empty") state = "empty";
   panel.dataset.state = state;
   panel.hidden = state === "empty" && !reason;
   for (const part of panel.querySelectorAll(":scope > .result")) part.toggleAttribute("inert", state !== "ready");

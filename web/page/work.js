@@ -198,11 +198,14 @@ export class Work {
    * @param {AbortSignal} signal
    */
   async #findQuicker(worksheet, signal) {
-    /** @type {Quicker | null} */
-    const quicker = await watched("Timing the plans", compiler.ask({ worksheet, task: "quicker" }, signal)).catch(
-      (thrown) => reasonOf(thrown) && null,
-    );
-    if (quicker) showQuicker(quicker, () => this.#plans.pick(quicker.plan));
+    try {
+      /** @type {Quicker | null} */
+      const quicker = await watched("Timing the plans", compiler.ask({ worksheet, task: "quicker" }, signal));
+      if (quicker) showQuicker(quicker, () => this.#plans.pick(quicker.plan));
+    } catch (thrown) {
+      // The offer is an extra, so a refusal only leaves it out.
+      if (!(thrown instanceof Refusal)) throw thrown;
+    }
   }
 
   /**
